@@ -1,0 +1,1 @@
+"""Instrument drivers behind one small Protocol per kind of instrument."""

@@ -1,0 +1,206 @@
+"""What the station asks of an SMU, a network analyser, a prober and a chuck.
+
+Every method raises `InstrumentError` when the instrument reports an error, and `LinkError` when the
+conversation breaks. Connecting changes nothing on the instrument.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal, Protocol, runtime_checkable
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+Mode = Literal["voltage", "current"]
+
+
+@dataclass(frozen=True)
+class Identity:
+    vendor: str
+    model: str
+    serial: str
+    firmware: str
+
+
+class Instrument(Protocol):
+    """One connection. It also implements one or more of the `Has…` protocols."""
+
+    def identify(self) -> Identity: ...
+
+    def reconnect(self) -> None:
+        """Open a fresh link, so that no late reply survives, and check that the same instrument answers."""
+
+    def close(self) -> None: ...
+
+
+@dataclass(frozen=True)
+class Reading:
+    """Current flows into the device. An overflowed value is NaN."""
+
+    voltage: float
+    current: float
+    in_compliance: bool
+    unstable: bool = False
+
+
+@dataclass(frozen=True)
+class SourceState:
+    """A channel as the instrument reports it. None is a setting that it cannot report."""
+
+    output: bool
+    mode: Mode | None
+    level: float | None
+    compliance: float | None
+    kelvin: bool | None = None
+
+
+class Smu(Protocol):
+    """One source-measure channel. Levels and compliances are in volts and amperes."""
+
+    def configure(self, *, nplc: float, kelvin: bool) -> None:
+        """Set up measuring, with the output off. Afterwards nothing but `turn_on` switches the output on."""
+
+    def turn_on(self, mode: Mode, compliance: float) -> None:
+        """From off: set the compliance and a level of zero, then switch the output on."""
+
+    def set_level(self, level: float) -> None:
+        """Step to `level` at once. It has been applied, and checked for errors, on return."""
+
+    def measure(self) -> Reading: ...
+
+    def state(self) -> SourceState:
+        """Ask the instrument. A channel found on can be ramped with `set_level` after this."""
+
+    def turn_off(self) -> None: ...
+
+
+@dataclass(frozen=True)
+class Segment:
+    start: float
+    stop: float
+    points: int
+
+
+@dataclass(frozen=True)
+class Stimulus:
+    """Linear and log sweeps have one segment."""
+
+    kind: Literal["linear", "log", "segments"]
+    segments: tuple[Segment, ...]
+
+
+@dataclass(frozen=True)
+class VnaSettings:
+    """None keeps the operator's setting. Powers are in dBm, for the base and the collector port.
+
+    A stimulus of one point is measured in whichever sweep type keeps the calibration.
+    """
+
+    stimulus: Stimulus | None
+    power: tuple[float, float]
+    if_bandwidth: float | None = None
+    averages: int = 1
+    allow_uncalibrated: bool = False
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """`name` tells one calibration from another: a cal set's name, or its date."""
+
+    state: Literal["on", "interpolated", "doubtful", "off"]
+    name: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """S-parameters shaped (frequency, 2, 2), with the base on port 1."""
+
+    frequency: NDArray[np.float64]
+    s: NDArray[np.complex128]
+
+
+class Vna(Protocol):
+    """One channel and two ports of a network analyser."""
+
+    def calibration(self) -> Calibration: ...
+
+    def configure(self, settings: VnaSettings) -> None:
+        """Hold the sweep and apply `settings`, with RF off.
+
+        Unless `allow_uncalibrated`, raise `CalibrationError` where correction is off or would go off, and
+        leave the operator's calibration as it was.
+        """
+
+    def set_power(self, power: tuple[float, float]) -> None: ...
+
+    def set_rf(self, on: bool) -> None: ...
+
+    def sweep_time(self) -> float:
+        """Seconds that one `sweep` should take, averaging included."""
+
+    def start_sweep(self) -> None:
+        """Trigger a fresh sweep and return at once."""
+
+    def wait_for_sweep(self, seconds: float) -> bool:
+        """Whether the sweep ended within `seconds`. Returns as soon as it does.
+
+        While it has not, `set_rf(False)` still works, and abandons the sweep.
+        """
+
+    def read_sweep(self) -> Trace:
+        """The finished sweep. Raises if the correction or the set-up is no longer what `configure` left."""
+
+    def restore(self) -> None:
+        """Put back the operator's stimulus, traces and trigger. RF stays off."""
+
+
+@dataclass(frozen=True)
+class Position:
+    """A die by column and row, and a subsite counted from 0."""
+
+    column: int
+    row: int
+    subsite: int
+
+
+class Prober(Protocol):
+    def position(self) -> Position: ...
+
+    def separate(self) -> None: ...
+
+    def move_to(self, position: Position) -> None:
+        """Step at separation height, and stay separated."""
+
+    def contact(self) -> None: ...
+
+
+class Chuck(Protocol):
+    def set_temperature(self, celsius: float) -> None:
+        """Change the setpoint and return at once."""
+
+    def temperature(self) -> float: ...
+
+    def is_stable(self) -> bool:
+        """Whether the controller reports that it is holding its setpoint."""
+
+
+@runtime_checkable
+class HasSmu(Protocol):
+    def smu(self, channel: str) -> Smu: ...
+
+
+@runtime_checkable
+class HasVna(Protocol):
+    def vna(self, channel: int, ports: tuple[int, int]) -> Vna: ...
+
+
+@runtime_checkable
+class HasProber(Protocol):
+    def prober(self) -> Prober: ...
+
+
+@runtime_checkable
+class HasChuck(Protocol):
+    def chuck(self) -> Chuck: ...

@@ -1,0 +1,35 @@
+"""An extracted value with its uncertainty."""
+
+import math
+from dataclasses import dataclass
+from enum import StrEnum
+
+
+class Status(StrEnum):
+    OK = "ok"
+    WEAK = "weak"  # the data barely determines it
+    ASSUMED = "assumed"  # not taken from this data
+    FAILED = "failed"  # unphysical or not computable, and shown as it came out
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A value in SI units and its standard deviation. `value` is None for an element left out."""
+
+    value: float | None
+    sigma: float | None
+    status: Status
+    note: str = ""
+
+    def to_json(self) -> dict[str, object]:
+        entry: dict[str, object] = {
+            "value": finite_or_none(self.value),
+            "sigma": finite_or_none(self.sigma),
+            "status": self.status.value,
+        }
+        return entry | {"note": self.note} if self.note else entry
+
+
+def finite_or_none(number: float | None) -> float | None:
+    """The number as JSON can hold it: NaN and infinity become None."""
+    return float(number) if number is not None and math.isfinite(number) else None

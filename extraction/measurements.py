@@ -1,0 +1,135 @@
+"""What was measured on one device, whether it came from a run or from files.
+
+Units are SI, temperatures °C and RF powers dBm. Voltages are against the emitter, and currents flow into the
+device, so a pnp's are negative. NaN marks a reading that was not taken.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Literal, Self
+
+from extraction.arrays import Complex, Mask, Real
+from extraction.notice import Notice
+from extraction.roles import Role
+
+Forced = Literal["voltage", "current"]
+
+SAME_TEMPERATURE = 1.5  # K: readings this close belong to one chuck setting
+
+
+@dataclass(frozen=True)
+class Bias:
+    vbe: float = math.nan
+    vce: float = math.nan
+    ib: float = math.nan
+    ic: float = math.nan
+    vse: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    """Two-port S-parameters in 50 Ω at one bias, shaped (frequency, 2, 2), with the base on port 1.
+
+    `deembedded` says that the pads are already out of `s`. Where a file holds both forms, `s` is the raw one
+    and `s_deembedded` the file's own. `bias` was read before the sweep and `bias_after` after it.
+    `point` is the sweep's number in its run.
+    """
+
+    frequency: Real
+    s: Complex
+    role: Role = Role.HOT
+    bias: Bias = Bias()
+    source: str = ""
+    temperature: float | None = None
+    deembedded: bool = False
+    s_deembedded: Complex | None = None
+    bias_after: Bias | None = None
+    in_compliance: bool = False
+    base_forced: Forced = "voltage"
+    point: int | None = None
+    metadata: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class DcCurve:
+    """DC readings along one swept source. All arrays have one length."""
+
+    vbe: Real
+    vce: Real
+    ib: Real
+    ic: Real
+    in_compliance: Mask
+    role: Role = Role.OTHER
+    source: str = ""
+    temperature: float | None = None
+    base_forced: Forced = "voltage"
+    collector_forced: Forced = "voltage"
+    vse: Real | None = None
+    metadata: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class PowerSweep:
+    """Output against available input power at the probe tips, in dBm per tone. `bias` is the quiescent point.
+
+    `tone_spacing` is None for a single tone. A quantity that was not measured is None.
+    """
+
+    frequency: float
+    pin: Real
+    pout: Real
+    bias: Bias
+    ic: Real | None = None
+    ib: Real | None = None
+    im3: Real | None = None
+    im5: Real | None = None
+    harmonics: Mapping[int, Real] = field(default_factory=dict)
+    tone_spacing: float | None = None
+    base_forced: Forced = "voltage"
+    source: str = ""
+    temperature: float | None = None
+    metadata: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """All that is known of one device, its dummies included. `notices` are what came up in reading it."""
+
+    name: str = ""
+    sweeps: tuple[Sweep, ...] = ()
+    curves: tuple[DcCurve, ...] = ()
+    power_sweeps: tuple[PowerSweep, ...] = ()
+    notices: tuple[Notice, ...] = ()
+    metadata: Mapping[str, str] = field(default_factory=dict)
+
+    def with_role(self, *roles: Role) -> tuple[Sweep, ...]:
+        return tuple(sweep for sweep in self.sweeps if sweep.role in roles)
+
+    def temperatures(self) -> tuple[float, ...]:
+        """The distinct temperatures at which the device was measured, ascending."""
+        known = [sweep.temperature for sweep in self.sweeps if not sweep.role.is_dummy]
+        known += [curve.temperature for curve in self.curves]
+        known += [power.temperature for power in self.power_sweeps]
+        distinct: list[float] = []
+        for temperature in sorted(t for t in known if t is not None):
+            if not distinct or temperature - distinct[-1] > SAME_TEMPERATURE:
+                distinct.append(temperature)
+        return tuple(distinct)
+
+    def at_temperature(self, temperature: float) -> Self:
+        """The measurements at one temperature, with the dummies measured nearest to it."""
+
+        def distance(measurement: Sweep | DcCurve | PowerSweep) -> float:
+            return 0.0 if measurement.temperature is None else abs(measurement.temperature - temperature)
+
+        def keep(sweep: Sweep) -> bool:
+            nearest = min(map(distance, self.with_role(sweep.role))) if sweep.role.is_dummy else 0.0
+            return distance(sweep) <= nearest + SAME_TEMPERATURE
+
+        return replace(
+            self,
+            sweeps=tuple(filter(keep, self.sweeps)),
+            curves=tuple(c for c in self.curves if distance(c) <= SAME_TEMPERATURE),
+            power_sweeps=tuple(p for p in self.power_sweeps if distance(p) <= SAME_TEMPERATURE),
+        )

@@ -1,0 +1,22 @@
+"""What a measurement is for."""
+
+from enum import StrEnum
+
+
+class Role(StrEnum):
+    OPEN = "open"
+    SHORT = "short"
+    OVERDRIVEN = "overdriven"  # both junctions driven hard forward
+    CUTOFF = "cutoff"  # VCE = 0, VBE reverse or slightly forward
+    SUBSTRATE = "substrate"  # VBE = 0, VCE swept
+    HOT = "hot"  # forward biased
+    GUMMEL = "gummel"
+    REVERSE_GUMMEL = "reverse-gummel"
+    OUTPUT = "output"
+    FLYBACK = "flyback"  # IB swept with the collector current held
+    POWER = "power"
+    OTHER = "other"
+
+    @property
+    def is_dummy(self) -> bool:
+        return self in (Role.OPEN, Role.SHORT)

@@ -1,0 +1,1 @@
+"""Small-signal equivalent-circuit extraction."""

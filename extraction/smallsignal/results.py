@@ -1,0 +1,44 @@
+"""What a small-signal extraction gives."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from extraction.arrays import Complex, Real
+from extraction.estimate import Estimate
+from extraction.figure import Figure
+from extraction.measurements import Bias
+from extraction.notice import Notice
+
+
+@dataclass(frozen=True, eq=False)
+class PointResult:
+    """One forward-biased sweep. `elements` holds the intrinsic ones and any extrinsic that depends on bias.
+
+    `s_measured` is de-embedded; `s_model` is None where no circuit could be built. `e_tot` is in percent.
+    """
+
+    source: str
+    bias: Bias
+    elements: Mapping[str, Estimate]
+    ft: float
+    fmax: float
+    e_tot: float
+    frequency: Real
+    s_measured: Complex
+    s_model: Complex | None
+    point: int | None = None
+    notices: tuple[Notice, ...] = ()
+    figures: tuple[Figure, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Extraction:
+    """One device at one temperature. `figures` holds the regression behind each extrinsic element."""
+
+    name: str
+    method: str
+    extrinsic: Mapping[str, Estimate]
+    points: tuple[PointResult, ...] = ()
+    temperature: float | None = None
+    notices: tuple[Notice, ...] = ()
+    figures: Mapping[str, Figure] = field(default_factory=dict)

@@ -1,0 +1,1 @@
+"""Ready sequences and bench files, shipped as package data."""

@@ -1,0 +1,1 @@
+"""The measurement station: sequences, the run engine, the run store and the user interfaces."""

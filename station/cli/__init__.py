@@ -1,0 +1,1 @@
+"""The `hbt-station` command."""
