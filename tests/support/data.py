@@ -1,0 +1,7 @@
+"""Where the public measurements are; docs/figures.md tells how to get them."""
+
+import os
+from pathlib import Path
+
+ROOT = Path(__file__).parents[2]
+PUBLIC_DATA = Path(os.environ.get("HBT_STATION_DATA", ROOT.parent / "shared" / "data"))
