@@ -17,7 +17,19 @@ METHODS = {
     "closed-form": "direct, through a T-Π transformation, with Rbc",
 }
 SUBSTRATE_METHODS = {
-    "letter": "Y3 removed, with the iteration on Cbep",
-    "chapter": "Y3 removed, with Cbep from the C-V fit",
+    "iterated": "intrinsic feedback Y3 removed, with the iteration on Cbep",
+    "corrected": "intrinsic feedback Y3 removed, with Cbep from the C-V fit",
     "conventional": "Y22 + Y21 as measured",
+}
+REGRESSION_BANDS = {
+    "resistance": "Rbx, Rc and Re from over-driven sweeps",
+    "inductance": "Lb, Lc and Le from over-driven sweeps",
+    "capacitance": "the junction capacitances in cutoff",
+    "feedback": "Rbi, Cπ and Cbci in cutoff, which give Y3",
+    "substrate": "Csub, Rbk and Cbk",
+    "rbi": "the limits of Rbi, and Rbi·Cbci",
+    "cpi": "Cπ",
+    "cbc": "Cbci + Cbcx",
+    "rpi": "Rπ and Rbc",
+    "gm": "gm0 and τ",
 }

@@ -15,7 +15,7 @@ class Options:
     """
 
     method: str = "refined"
-    substrate_method: str = "letter"
+    substrate_method: str = "iterated"
     band: Band | None = None
     spot: float | None = None
     regression_bands: Mapping[str, Band] = field(default_factory=dict)
