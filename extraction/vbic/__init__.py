@@ -1,0 +1,1 @@
+"""The VBIC model: cards, their evaluation, and their extraction from measurements."""
