@@ -1,0 +1,1 @@
+"""The sequence and bench files: their schemas, and reading them."""

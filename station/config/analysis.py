@@ -1,0 +1,113 @@
+"""What a sequence asks of extraction: methods, bands, fixed elements and specification limits."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from extraction.errors import InputError
+from extraction.smallsignal import names
+from extraction.smallsignal.options import Options
+from extraction.yaml_reader import fold_key
+from station.config.schema import (
+    SWITCHABLE,
+    Hertz,
+    KeyProblem,
+    Model,
+    Number,
+    Volts,
+    one_of,
+    quantity,
+    suggest,
+)
+from station.results.specs import RESULT_UNITS
+
+
+def _rising(band: tuple[float, float]) -> tuple[float, float]:
+    if not 0 <= band[0] < band[1]:
+        raise InputError("the band does not rise", remedy="Write it as [lowest, highest].")
+    return band
+
+
+Band = Annotated[tuple[Hertz, Hertz], AfterValidator(_rising)]
+
+
+def _by_name(raw: Any, units: dict[str, str], convert: Any) -> Any:
+    """Converts each entry of a mapping whose keys decide the units of its values."""
+    if not isinstance(raw, dict):
+        return raw
+    converted = {}
+    for key, value in raw.items():
+        name = fold_key(key)
+        if name not in units:
+            raise KeyProblem(key, f"'{key}' is not known", suggest(name, units))
+        try:
+            converted[name] = convert(value, units[name])
+        except InputError as error:
+            raise KeyProblem(key, f"{key}: {error.problem}", error.remedy) from None
+    return converted
+
+
+def _fixed_elements(raw: Any) -> Any:
+    units = {name: names.UNITS[name] for name in names.EXTRINSIC + names.INTRINSIC}
+    return _by_name(raw, units, lambda v, unit: None if str(v).lower() == "none" else quantity(v, unit))
+
+
+class Vbic(Model):
+    fix: dict[str, Number] = Field({}, description="Parameters held at these values.")
+    bounds: dict[str, tuple[Number, Number]] = Field({}, description="Lowest and highest value of others.")
+    vbe: tuple[Volts, Volts] | None = Field(None, description="The span of VBE that the card must fit.")
+    vce: tuple[Volts, Volts] | None = Field(None, description="The span of VCE.")
+
+
+class Extraction(Model):
+    method: Annotated[str, one_of(lambda: names.METHODS)] = Field(Options.method, description="Intrinsic.")
+    substrate_method: Annotated[str, one_of(lambda: names.SUBSTRATE_METHODS)] = Field(
+        Options.substrate_method, description="For the substrate network."
+    )
+    band: Band | None = Field(None, description="The band of the fit and of E_tot.")
+    spot: Hertz | None = Field(None, gt=0, description="fT and fmax are extrapolated from here.")
+    regression_bands: dict[Annotated[str, one_of(lambda: names.REGRESSION_BANDS)], Band] = Field(
+        {}, description="The bands of single regressions."
+    )
+    fixed: Annotated[dict[str, float | None], BeforeValidator(_fixed_elements)] = Field(
+        {}, description="Elements held at a value; `none` leaves one out."
+    )
+    reuse: str = Field("", description="An earlier run or `results.json`, whose extrinsic elements are kept.")
+    vbic: Annotated[Vbic | None, SWITCHABLE] = Field(None, description="`true` ends the run with a card.")
+
+    def options(self) -> Options:
+        return Options(
+            method=self.method,
+            substrate_method=self.substrate_method,
+            band=self.band,
+            spot=self.spot,
+            regression_bands=self.regression_bands,
+            fixed=self.fixed,
+        )
+
+
+class At(Model):
+    vbe: Volts | None = Field(None, description="The point nearest this VBE is judged.")
+    vce: Volts | None = Field(None, description="The point nearest this VCE is judged.")
+
+
+class Spec(Model):
+    min: float | None = Field(None, description="Lowest value that passes.")
+    max: float | None = Field(None, description="Highest value that passes.")
+    at: At = Field(default_factory=At, description="Which bias; that of peak fT if not given.")
+
+    @model_validator(mode="after")
+    def _bounded(self) -> Self:
+        given = [bound for bound in (self.min, self.max) if bound is not None]
+        if not given or given != sorted(given):
+            raise InputError("no value could pass or fail", remedy="Give 'min', 'max' or both, in order.")
+        return self
+
+
+def _spec(raw: Any, unit: str) -> Any:
+    if not isinstance(raw, dict):
+        return raw
+    return {k: quantity(v, unit) if fold_key(k) in ("min", "max") else v for k, v in raw.items()}
+
+
+Specs = Annotated[dict[str, Spec], BeforeValidator(lambda raw: _by_name(raw, RESULT_UNITS, _spec))]

@@ -1,0 +1,78 @@
+"""A bench: which instrument and channel is on which terminal."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import Field, model_validator
+
+from drivers.registry import driver_names
+from extraction.errors import InputError
+from station.config.schema import Decibels, Model, Seconds, one_of
+from station.config.terminals import TERMINALS, Terminal
+from station.config.wafer import Subsites
+
+
+class Instrument(Model):
+    driver: Annotated[str, one_of(driver_names)] = Field(description="The instrument family.")
+    address: str = Field(min_length=1, description="Its VISA resource name.")
+    timeout: Seconds = Field(10.0, gt=0, description="Longest wait for a reply.")
+
+
+class Use(Model):
+    instrument: str = Field(description="A name under `instruments`.")
+
+    @classmethod
+    def spell_out(cls, raw: Any) -> Any:
+        return {"instrument": raw} if isinstance(raw, str) else raw
+
+
+class Channel(Use):
+    channel: str = Field("", description="Needed where the instrument has more than one.")
+    kelvin: bool = Field(False, description="Sense the voltage on separate leads.")
+
+
+class Terminals(Model):
+    base: Channel = Field(description="The SMU on the base.")
+    collector: Channel = Field(description="The SMU on the collector.")
+    emitter: Channel | None = Field(None, description="Grounded if not given.")
+    substrate: Channel | None = Field(None, description="Grounded if not given.")
+
+
+class Ports(Model):
+    base: int = Field(1, ge=1, description="The analyser's port on the base.")
+    collector: int = Field(2, ge=1, description="Its port on the collector.")
+
+    @model_validator(mode="after")
+    def _distinct(self) -> Self:
+        if self.base == self.collector:
+            raise InputError("base and collector share a port", remedy="Give each its own.")
+        return self
+
+
+class Loss(Model):
+    base: Decibels = Field(0.0, ge=0, le=30, description="From the port to the base probe's tip.")
+    collector: Decibels = Field(0.0, ge=0, le=30, description="From the port to the collector probe's tip.")
+
+
+class Analyser(Use):
+    channel: int = Field(1, ge=1, description="The calibrated channel.")
+    ports: Ports = Field(default_factory=Ports, description="Which port is on which terminal.")
+    loss: Loss = Field(default_factory=Loss, description="Added to each RF power that a sequence asks for.")
+
+
+class Prober(Use):
+    subsites: Subsites = Field(default_factory=Subsites, description="Where the device and dummies are.")
+
+
+class Bench(Model):
+    name: str = Field("", description="The file's name if not given.")
+    description: str = Field("", description="One line, shown when choosing a bench.")
+    visa: str = Field("@py", description="`@py`, `@ivi` for the vendor's VISA, or a VISA library's path.")
+    instruments: dict[str, Instrument] = Field(description="Each instrument, under a name of your choice.")
+    terminals: Terminals = Field(description="The SMU channel on each terminal.")
+    vna: Analyser | None = Field(None, description="Not needed for DC sequences.")
+    prober: Prober | None = Field(None, description="Without one, the operator is asked to move the probes.")
+    chuck: Use | None = Field(None, description="Without one, the operator is asked to set the temperature.")
+
+    @property
+    def channels(self) -> dict[Terminal, Channel]:
+        return {terminal: use for terminal in TERMINALS if (use := getattr(self.terminals, terminal))}

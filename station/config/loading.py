@@ -1,0 +1,104 @@
+"""Finding and reading sequence and bench files."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import sequences
+from drivers.registry import describe
+from extraction.errors import InputError
+from extraction.yaml_reader import Document, read_yaml
+from station.config.bench import Bench, Use
+from station.config.schema import suggest, validate
+from station.config.sequence import Sequence
+
+SHIPPED = Path(sequences.__file__).parent
+
+
+@dataclass(frozen=True)
+class SequenceFile:
+    sequence: Sequence
+    document: Document
+
+
+@dataclass(frozen=True)
+class BenchFile:
+    bench: Bench
+    document: Document
+
+
+def shipped_sequences() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(SHIPPED.glob("*.yaml"))}
+
+
+def shipped_benches() -> dict[str, Path]:
+    return {path.stem: path for path in sorted((SHIPPED / "benches").glob("*.yaml"))}
+
+
+def load_sequence(path_or_name: str | Path) -> SequenceFile:
+    """Reads a sequence file, or the shipped sequence of that name."""
+    return parse_sequence(read_yaml(_find(path_or_name, shipped_sequences(), "sequence")))
+
+
+def load_bench(path_or_name: str | Path) -> BenchFile:
+    return parse_bench(read_yaml(_find(path_or_name, shipped_benches(), "bench")))
+
+
+def parse_sequence(document: Document) -> SequenceFile:
+    sequence = validate(Sequence, document)
+    name = sequence.name or Path(document.file).stem
+    return SequenceFile(sequence.model_copy(update={"name": name}), document)
+
+
+def parse_bench(document: Document) -> BenchFile:
+    bench = validate(Bench, document)
+    _check_wiring(bench, document)
+    return BenchFile(bench.model_copy(update={"name": bench.name or Path(document.file).stem}), document)
+
+
+def smu_channel(bench: Bench, instrument: str, channel: str) -> str:
+    """The channel as its driver names it: the only one where none is given, and `a` for `smuA`."""
+    known = describe(bench.instruments[instrument].driver).channels
+    return known[0] if not channel and len(known) == 1 else channel.lower().removeprefix("smu").strip()
+
+
+def _find(path_or_name: str | Path, shipped: dict[str, Path], what: str) -> Path:
+    path = Path(path_or_name)
+    if path.is_file():
+        return path
+    if str(path_or_name) in shipped:
+        return shipped[str(path_or_name)]
+    raise InputError(f"no such {what}", path, remedy=f"Give a YAML file, or one of: {', '.join(shipped)}.")
+
+
+def _check_wiring(bench: Bench, document: Document) -> None:
+    def check_kind(use: Use | None, kind: str, *path: str) -> None:
+        if use is None:
+            return
+        if use.instrument not in bench.instruments:
+            problem = f"'{use.instrument}' is not under 'instruments'"
+            raise document.error((*path, "instrument"), problem, suggest(use.instrument, bench.instruments))
+        driver = describe(bench.instruments[use.instrument].driver)
+        if kind not in driver.kinds:
+            problem = f"'{use.instrument}' is a {driver.title}, which has no {kind}"
+            raise document.error((*path, "instrument"), problem, "Name another instrument.")
+
+    for kind in ("vna", "prober", "chuck"):
+        check_kind(getattr(bench, kind), kind, kind)
+    taken: dict[tuple[str, str], str] = {}
+    for terminal, use in bench.channels.items():
+        check_kind(use, "smu", "terminals", terminal)
+        path = ("terminals", terminal, "channel")
+        known = describe(bench.instruments[use.instrument].driver).channels
+        channel = smu_channel(bench, use.instrument, use.channel)
+        if known and channel not in known:
+            problem = f"'{use.instrument}' has no channel '{use.channel}'"
+            raise document.error(path, problem, f"Set 'channel' to one of: {', '.join(known)}.")
+        other = taken.setdefault((use.instrument, channel), terminal)
+        if other != terminal:
+            raise document.error(path, f"the {other} is on this channel too", "Give each terminal its own.")
+    addresses: dict[str, str] = {}
+    for name, instrument in bench.instruments.items():
+        other = addresses.setdefault(instrument.address.upper(), name)
+        if other != name:
+            path = ("instruments", name, "address")
+            raise document.error(path, f"'{other}' has this address too", "List each instrument once.")

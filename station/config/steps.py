@@ -1,0 +1,137 @@
+"""One step of a sequence."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, ValidationInfo, field_validator, model_validator
+
+from drivers.protocols import Mode
+from extraction.errors import InputError
+from extraction.roles import Role
+from station.config.rf import Rf
+from station.config.schema import (
+    SWITCHABLE,
+    Amperes,
+    Dbm,
+    Decibels,
+    Hertz,
+    KeyProblem,
+    Model,
+    Percent,
+    Seconds,
+    Volts,
+    one_of,
+    quantity,
+)
+from station.config.sweeps import Levels, Values
+from station.config.terminals import TERMINALS, Terminal
+
+Policy = Literal["flag", "skip", "abort"]
+
+_DC_ROLES = (Role.GUMMEL, Role.REVERSE_GUMMEL, Role.OUTPUT, Role.FLYBACK)
+
+
+class Source(Model):
+    voltage: Levels[Volts] | None = Field(None, description="Forced voltage against ground.")
+    current: Levels[Amperes] | None = Field(None, description="Forced current into the device.")
+    compliance: float = Field(gt=0, description="Largest current, or voltage, that the SMU may apply.")
+
+    @classmethod
+    def spell_out(cls, raw: Any) -> Any:
+        if isinstance(raw, dict) and set(raw) <= set(cls.model_fields):
+            if ("voltage" in raw) == ("current" in raw):
+                raise InputError("a source forces either 'voltage' or 'current'", remedy="Give exactly one.")
+            if "compliance" not in raw:
+                example = "1 mA" if "voltage" in raw else "1 V"
+                raise InputError(
+                    "every source needs a compliance", remedy=f"Add, say, compliance: {example}."
+                )
+        return raw
+
+    @field_validator("compliance", mode="before")
+    @classmethod
+    def _in_the_other_unit(cls, raw: Any, info: ValidationInfo) -> float:
+        return abs(quantity(raw, "A" if info.data.get("voltage") else "V"))
+
+    @property
+    def mode(self) -> Mode:
+        return "voltage" if self.voltage else "current"
+
+    @property
+    def levels(self) -> Levels[float]:
+        levels = self.voltage or self.current
+        assert levels is not None
+        return levels
+
+
+class Settle(Model):
+    time: Seconds = Field(0.0, ge=0, description="Wait after each change of bias.")
+    tolerance: Percent | None = Field(None, gt=0, description="Then read until two readings agree this well.")
+    floor: Amperes = Field(1e-9, ge=0, description="Currents that differ by less than this agree.")
+    timeout: Seconds = Field(5.0, gt=0, description="After this the point is flagged and measured as it is.")
+
+    @classmethod
+    def spell_out(cls, raw: Any) -> Any:
+        return raw if isinstance(raw, dict) else {"time": raw}
+
+
+class Step(Model):
+    role: Annotated[Role, one_of(lambda: Role)] | None = Field(None, description="None for a prompt alone.")
+    name: str = Field("", description="Shown in place of the role.")
+    prompt: str = Field("", description="Shown to the operator, with outputs off, before the step.")
+    base: Source | None = Field(None, description="The source on the base.")
+    collector: Source | None = Field(None, description="The source on the collector.")
+    emitter: Source | None = Field(None, description="Held at 0 V if not given.")
+    substrate: Source | None = Field(None, description="Held at 0 V if not given.")
+    inner: Annotated[Terminal, one_of(lambda: TERMINALS)] | None = Field(
+        None, description="The terminal swept fastest: the collector for `output`, else the base."
+    )
+    rf: Annotated[Rf | None, SWITCHABLE] = Field(
+        None, description="`false` for DC only, or keys that differ."
+    )
+    settle: Settle | None = Field(None, description="In place of the sequence's.")
+    on_compliance: Annotated[Policy, one_of(lambda: ("flag", "skip", "abort"))] = Field(
+        "flag", description="Flag the point, also skip the rest of its sweep, or end the run."
+    )
+    frequency: Hertz | None = Field(None, gt=0, description="The frequency of a `power` step.")
+    pin: Values[Dbm, Decibels] | None = Field(None, description="Its input powers, at the probe tip.")
+
+    @model_validator(mode="after")
+    def _fits_its_role(self) -> Self:
+        if self.role is None:
+            if not self.prompt or self.model_fields_set - {"prompt"}:
+                raise InputError("the step has no role", remedy=f"Add one of: {', '.join(Role)}.")
+        elif self.role.is_dummy:
+            if self.sources:
+                raise KeyProblem(next(iter(self.sources)), f"the {self.role} takes no bias", "Remove it.")
+        elif not (self.base and self.collector):
+            missing = "collector" if self.base else "base"
+            raise InputError(
+                f"the step has no source on the {missing}",
+                remedy=f"Add, say, {missing}: {{voltage: 0 V, compliance: 1 mA}}.",
+            )
+        for key in ("frequency", "pin"):
+            if (getattr(self, key) is None) == (self.role is Role.POWER):
+                raise KeyProblem(key, f"'{key}' goes with the role power", "Give both, or neither.")
+        if self.role in (Role.OPEN, Role.SHORT, Role.POWER) and not self.uses_rf:
+            raise KeyProblem("rf", f"the role {self.role} needs RF", "Remove 'rf: false'.")
+        if self.inner and self.inner not in self.sources:
+            raise KeyProblem("inner", f"the step has no source on the {self.inner}", "Name a swept terminal.")
+        self._check_followers()
+        return self
+
+    def _check_followers(self) -> None:
+        for terminal, source in self.sources.items():
+            if (name := source.levels.follow) is None:
+                continue
+            leader = self.sources.get(name)
+            if leader is None or leader.levels.follow or leader.mode != source.mode:
+                remedy = f"Follow a terminal that forces its own {source.mode}."
+                raise KeyProblem(terminal, f"the {terminal} cannot follow the {name}", remedy)
+
+    @property
+    def sources(self) -> dict[Terminal, Source]:
+        return {terminal: source for terminal in TERMINALS if (source := getattr(self, terminal))}
+
+    @property
+    def uses_rf(self) -> bool:
+        return self.rf is not None if "rf" in self.model_fields_set else self.role not in _DC_ROLES

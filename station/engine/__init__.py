@@ -1,0 +1,1 @@
+"""The run engine: the one thread that talks to instruments."""

@@ -1,0 +1,211 @@
+"""All that a run and its extraction tell their listeners: the console, the headless printer and the log."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal
+
+if TYPE_CHECKING:
+    from extraction.vbic.results import VbicResult
+
+    from drivers.protocols import Calibration
+    from extraction.estimate import Estimate
+    from extraction.figure import Figure
+    from extraction.measurements import DcCurve
+    from extraction.notice import Notice
+    from extraction.smallsignal.results import Extraction, PointResult
+    from station.measurement import Measurement, Readings
+    from station.results.specs import DeviceResult
+    from station.site import Site
+
+
+class State(StrEnum):
+    """docs/architecture.md has the table of transitions. Outputs can be on only while running or stopping."""
+
+    STARTING = "starting"
+    RUNNING = "running"
+    WAITING = "waiting"  # for the operator to answer a prompt
+    PAUSED = "paused"
+    STOPPING = "stopping"
+    DONE = "done"
+    ABORTED = "aborted"
+    FAILED = "failed"
+    INTERRUPTED = "interrupted"  # the process died; only ever seen in a stored run
+
+    @property
+    def has_ended(self) -> bool:
+        return self in (State.DONE, State.ABORTED, State.FAILED, State.INTERRUPTED)
+
+
+@dataclass(frozen=True)
+class StateChanged:
+    """`reason` is the prompt's text while waiting, and otherwise why the run paused or ended."""
+
+    state: State
+    reason: str = ""
+
+
+@dataclass(frozen=True)
+class OutputsChanged:
+    """`maybe_live` names each source that could not be confirmed off: the operator must be told loudly."""
+
+    live: bool
+    maybe_live: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class VisitStarted:
+    """`visit` is an index into `Plan.visits`."""
+
+    visit: int
+    site: Site
+    step_name: str
+
+
+@dataclass(frozen=True)
+class BiasRead:
+    readings: Readings
+
+
+@dataclass(frozen=True)
+class CalibrationRead:
+    calibration: Calibration
+
+
+@dataclass(frozen=True)
+class ChuckRead:
+    temperature: float
+    setpoint: float | None = None
+    phase: Literal["settling", "soaking", "stable"] = "stable"
+
+
+@dataclass(frozen=True)
+class PointStored:
+    measurement: Measurement
+
+
+@dataclass(frozen=True)
+class PointsSkipped:
+    """`dead` says that the device at `site` failed its contact check."""
+
+    indices: range
+    site: Site
+    reason: str
+    dead: bool = False
+
+
+@dataclass(frozen=True)
+class Progress:
+    """`done` counts measured and skipped points."""
+
+    done: int
+    total: int
+    seconds_left: float | None
+
+
+@dataclass(frozen=True)
+class Noticed:
+    notice: Notice
+
+
+@dataclass(frozen=True)
+class PointExtracted:
+    """One hot sweep, on its own. `result.point` is its `Measurement.number`."""
+
+    site: Site
+    result: PointResult
+    extrinsic: Mapping[str, Estimate]
+
+
+@dataclass(frozen=True)
+class SiteExtracted:
+    """The joint fit of a site so far, which replaces all earlier results for it."""
+
+    site: Site
+    extraction: Extraction
+
+
+@dataclass(frozen=True)
+class SiteJudged:
+    result: DeviceResult
+
+
+@dataclass(frozen=True)
+class CurvesRead:
+    """All DC curves of a site so far."""
+
+    site: Site
+    curves: tuple[DcCurve, ...]
+
+
+@dataclass(frozen=True)
+class CardExtracted:
+    """`site` has no temperature, as a card covers them all. `path` is the card's file, if one was written."""
+
+    site: Site
+    result: VbicResult
+    path: Path | None
+
+
+@dataclass(frozen=True)
+class PowerCompared:
+    """Power sweeps as measured, with the card's prediction where there is a card."""
+
+    site: Site
+    figures: tuple[Figure, ...]
+    errors_db: Mapping[str, float]
+
+
+@dataclass(frozen=True)
+class AnalysisProgress:
+    what: str
+    fraction: float
+
+
+@dataclass(frozen=True)
+class AnalysisEnded:
+    """The last event of an analysis, whatever happened to it."""
+
+
+Event = (
+    StateChanged
+    | OutputsChanged
+    | VisitStarted
+    | BiasRead
+    | CalibrationRead
+    | ChuckRead
+    | PointStored
+    | PointsSkipped
+    | Progress
+    | Noticed
+    | PointExtracted
+    | SiteExtracted
+    | SiteJudged
+    | CurvesRead
+    | CardExtracted
+    | PowerCompared
+    | AnalysisProgress
+    | AnalysisEnded
+)
+Listener = Callable[[Event], None]
+
+
+class Publisher:
+    """Calls listeners in the publishing thread, so they must be quick. One that fails never stops the run."""
+
+    def __init__(self) -> None:
+        self._listeners: list[Listener] = []
+
+    def subscribe(self, listener: Listener) -> None:
+        self._listeners.append(listener)
+
+    def publish(self, event: Event) -> None:
+        for listener in self._listeners:
+            try:
+                listener(event)
+            except Exception:
+                logging.getLogger(__name__).exception("a listener failed on %s", type(event).__name__)

@@ -1,0 +1,1 @@
+"""From a sequence to a checked plan: a flat list of points."""

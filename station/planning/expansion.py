@@ -1,0 +1,65 @@
+"""Expanding one step's nested sweeps into setpoints, and checking each against the limits."""
+
+import math
+from collections.abc import Mapping
+from itertools import product
+
+from extraction.roles import Role
+from extraction.units import format_quantity
+from station.config.limits import Limits
+from station.config.steps import Step
+from station.config.sweeps import tidy
+from station.config.terminals import Terminal
+from station.planning.plan import Drive, Setpoint
+
+
+def count_points(step: Step) -> int:
+    return math.prod(len(source.levels) for source in step.sources.values()) * len(step.pin or (None,))
+
+
+def expand(step: Step, grounded: Mapping[Terminal, float]) -> tuple[tuple[Setpoint, ...], int]:
+    """The step's setpoints and the length of one curve. `grounded` terminals are added to each."""
+    sources = step.sources
+    nesting = _outer_to_inner(step)
+    pins: list[float | None] = [*step.pin.expand()] if step.pin else [None]
+    axes = [sources[terminal].levels.expand() for terminal in nesting]
+    followers = [(t, s.levels.follow, s.levels.ratio) for t, s in sources.items() if s.levels.follow]
+    setpoints = []
+    for combination in product(*axes):
+        levels = {**grounded, **dict(zip(nesting, combination, strict=True))}
+        for terminal, leader, ratio in followers:
+            levels[terminal] = tidy(round(levels[terminal] + ratio * levels[leader], 15))
+        setpoints += [Setpoint(levels, pin) for pin in pins]
+    return tuple(setpoints), len(pins) if step.pin else len(axes[-1]) if axes else 1
+
+
+def _outer_to_inner(step: Step) -> list[Terminal]:
+    inner = step.inner or ("collector" if step.role is Role.OUTPUT else "base")
+
+    def depth(terminal: Terminal) -> tuple[bool, bool, bool]:
+        levels = step.sources[terminal].levels
+        return len(levels) > 1, terminal == inner, levels.follow is None
+
+    return sorted(reversed(step.sources), key=depth)
+
+
+def forced_breach(
+    limits: Limits, drives: Mapping[Terminal, Drive], levels: Mapping[Terminal, float]
+) -> tuple[Terminal, str] | None:
+    """The first limit passed by these levels, or by a current source that runs up to its compliance."""
+    voltages: dict[Terminal, float] = {"emitter": 0.0}
+    currents: dict[Terminal, float] = {}
+    for terminal, drive in drives.items():
+        (voltages if drive.mode == "voltage" else currents)[terminal] = levels[terminal]
+    if "emitter" in currents:
+        del voltages["emitter"]
+    if breach := limits.breach(voltages, currents):
+        return breach
+    for terminal, current in currents.items():
+        compliance = drives[terminal].compliance
+        # With no current forced, the device sets the sign; it need only fit on one side.
+        reached = [math.copysign(compliance, current)] if current else [compliance, -compliance]
+        breaches = [limits.breach(voltages | {terminal: voltage}, {}) for voltage in reached]
+        if all(breaches) and breaches[0]:
+            return terminal, f"at its compliance of {format_quantity(compliance, 'V')}, {breaches[0][1]}"
+    return None

@@ -1,0 +1,119 @@
+"""A plan: every point of a run in order, made on demand so that a long run takes no memory."""
+
+from bisect import bisect_right
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from drivers.protocols import Mode, VnaSettings
+from extraction.roles import Role
+from station.config.sequence import Sequence
+from station.config.steps import Policy, Settle
+from station.config.terminals import Terminal
+from station.config.wafer import Subsites
+from station.site import Site
+
+
+@dataclass(frozen=True)
+class Drive:
+    mode: Mode
+    compliance: float
+
+
+@dataclass(frozen=True)
+class Setpoint:
+    """`pin` is the input power of a power step, in dBm."""
+
+    levels: Mapping[Terminal, float]
+    pin: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class PlannedStep:
+    """A step with its sweeps expanded. `rf` is None for DC only; its powers are at the probe tips.
+
+    The setpoints fall into curves of `curve_length`, along which only the innermost sweep changes.
+    """
+
+    number: int
+    name: str
+    role: Role
+    prompts: tuple[str, ...]
+    drives: Mapping[Terminal, Drive]
+    setpoints: tuple[Setpoint, ...]
+    curve_length: int
+    rf: VnaSettings | None
+    settle: Settle
+    on_compliance: Policy
+    seconds_per_point: float
+
+
+@dataclass(frozen=True, eq=False)
+class Visit:
+    """One step at one site. `first` is the plan index of its first point."""
+
+    number: int
+    site: Site
+    step: PlannedStep
+    first: int
+    seconds_before: float
+
+    @property
+    def indices(self) -> range:
+        return range(self.first, self.first + len(self.step.setpoints))
+
+    def __str__(self) -> str:
+        return " · ".join(filter(None, (str(self.site), self.step.name)))
+
+
+@dataclass(frozen=True)
+class Point:
+    index: int
+    visit: Visit
+
+    @property
+    def setpoint(self) -> Setpoint:
+        return self.visit.step.setpoints[self.index - self.visit.first]
+
+    @property
+    def curve(self) -> int:
+        return (self.index - self.visit.first) // self.visit.step.curve_length
+
+    @property
+    def rest_of_curve(self) -> range:
+        return range(self.index + 1, self.visit.first + (self.curve + 1) * self.visit.step.curve_length)
+
+    def __str__(self) -> str:
+        return f"{self.visit}, point {self.index - self.visit.first + 1}"
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """`seconds` is an estimate of the whole run, and `Visit.seconds_before` of all that precedes a visit."""
+
+    sequence: Sequence
+    steps: tuple[PlannedStep, ...]
+    visits: tuple[Visit, ...]
+    subsites: Subsites
+    closing_prompts: tuple[str, ...]
+    seconds: float
+
+    def __len__(self) -> int:
+        return self.visits[-1].indices.stop
+
+    def __getitem__(self, index: int) -> Point:
+        if not 0 <= index < len(self):
+            raise IndexError(index)
+        return Point(index, self.visits[bisect_right(self.visits, index, key=lambda v: v.first) - 1])
+
+    def __iter__(self) -> Iterator[Point]:
+        return (Point(index, visit) for visit in self.visits for index in visit.indices)
+
+    def sites(self) -> tuple[Site, ...]:
+        return tuple(dict.fromkeys(visit.site for visit in self.visits))
+
+    def seconds_from(self, index: int) -> float:
+        """The estimated time from a point to the end."""
+        if index >= len(self):
+            return 0.0
+        visit = self[index].visit
+        return self.seconds - visit.seconds_before - (index - visit.first) * visit.step.seconds_per_point
