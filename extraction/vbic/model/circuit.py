@@ -27,6 +27,7 @@ COLLECTOR, BASE, EMITTER, SUBSTRATE = range(4)
 Ends = tuple[int, int]  # indices of two unknowns; ground is one past the last
 
 _LARGEST_HEATING_STEP = 40.0  # K
+_LARGEST_FALL = 0.5  # V, for a junction that is not yet reverse biased
 _CONDUCTING = 1e-5  # A: a junction may jump to this current in one step
 
 
@@ -159,14 +160,19 @@ class Circuit:
     def step_fraction(self, x: Real, step: Real, temperature: ArrayLike) -> Real:
         """How much of a Newton step to take so that no junction's current overshoots by decades."""
         vt = thermal_voltage(np.asarray(temperature))[..., np.newaxis]
-        energy, nominal = self.card["ea"], thermal_voltage(self.card["tnom"])
-        onset = energy + vt * (self.card["nf"] * np.log(_CONDUCTING / self.card["is"]) - energy / nominal)
-        rise = step @ self._junctions
-        free = np.maximum(onset - x @ self._junctions, 0)
-        allowed = free + 2 * vt * np.log1p(np.maximum(rise - free, 0) / (2 * vt)) + 0.5 * vt
-        fraction: Real = (allowed / np.maximum(rise, allowed)).min(axis=-1)
+        voltage, rise = x @ self._junctions, step @ self._junctions
+        free = np.maximum(self.onset_voltage(temperature)[..., np.newaxis] - voltage, 0)
+        upward = free + 2 * vt * np.log1p(np.maximum(rise - free, 0) / (2 * vt)) + 0.5 * vt
+        allowed = np.where(rise > 0, upward, _LARGEST_FALL + np.maximum(-voltage, 0))
+        fraction: Real = (allowed / np.maximum(abs(rise), allowed)).min(axis=-1)
         heating = np.maximum(abs(self.heating(step)), _LARGEST_HEATING_STEP)
         return np.minimum(fraction, _LARGEST_HEATING_STEP / heating)
+
+    def onset_voltage(self, temperature: ArrayLike) -> Real:
+        """About where the transistor starts to conduct, as a magnitude."""
+        energy, nominal = self.card["ea"], thermal_voltage(self.card["tnom"])
+        slope = self.card["nf"] * np.log(_CONDUCTING / self.card["is"]) - energy / nominal
+        return np.asarray(energy + slope * thermal_voltage(np.asarray(temperature)))
 
     def heating(self, x: Real) -> Real:
         """The temperature rise; zero if the card grounds the thermal node."""

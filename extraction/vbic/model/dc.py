@@ -144,8 +144,19 @@ def _from_cold(circuit: Circuit, drive: Drive) -> tuple[Real, Real]:
 
 
 def _isothermal(circuit: Circuit, drive: Drive) -> Real:
-    zero = np.zeros((len(drive.temperature), circuit.size))
-    return _newton(circuit, drive, zero, 60, tolerance=1e-3, hold_heating=True)[0]
+    x = np.zeros((len(drive.temperature), circuit.size))
+    if (is_current := drive.on_voltage == 0).any():
+        # A current into junctions that are off says little of where to go, so voltages turn them on first.
+        onset = circuit.card.sign * circuit.onset_voltage(drive.temperature)
+        base = np.where(
+            is_current[:, BASE], onset * (drive.target[:, BASE] * onset >= 0), drive.target[:, BASE]
+        )
+        guess = np.zeros_like(drive.target)
+        guess[:, BASE], guess[:, EMITTER] = base, base - onset
+        target = np.where(is_current, guess, drive.target)
+        held = Drive(np.ones_like(target), drive.on_current * ~is_current, target, drive.temperature)
+        x = _newton(circuit, held, x, 60, tolerance=0.03, hold_heating=True)[0]
+    return _newton(circuit, drive, x, 60, tolerance=1e-3, hold_heating=True)[0]
 
 
 def _by_warming(circuit: Circuit, drive: Drive) -> tuple[Real, Real]:

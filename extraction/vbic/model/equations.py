@@ -14,6 +14,7 @@ import numpy as np
 from extraction.vbic.model.dual import Number, anywhere, log, plain, positive_part, sqrt
 from extraction.vbic.model.junctions import (
     avalanche_factor,
+    collector_depletion_charge,
     depletion_charge,
     junction_exp,
     limited_exp,
@@ -82,7 +83,7 @@ class Transistor:
         ifi = self._diode(t, "is", vbei)
         iri = t["is"] * self._diode(t, "isrr", vbci)
         qdbe = depletion_charge(vbei, t["pe"], t["me"], t["fc"], t["aje"])
-        qdbc = depletion_charge(vbci, t["pc"], t["mc"], t["fc"], t["ajc"], t["vrt"], t["art"])
+        qdbc = _collector_charge(t, vbci)
         q1 = smooth_max(1 + qdbe * _inverse(t["ver"]) + qdbc * _inverse(t["vef"]), 1e-4, 1e-8)
         q2 = ifi * _inverse(t["ikf"]) + iri * _inverse(t["ikr"])
         if t["qbm"] < 0.5:
@@ -134,7 +135,7 @@ class Transistor:
         onset = ((forward / (forward + 1)) ** 2 + (t["itf"] == 0) * 1.0) * ((plain(shared.ifi) > 0) * 1.0)
         with_vbc = limited_exp(v("bi", "ci") * (_inverse(t["vtf"]) / 1.44), self._exp_limit)
         tff = t["tf"] * (1 + t["qtf"] * shared.q1) * (1 + t["xtf"] * with_vbc * onset)
-        qdbep = depletion_charge(v("bx", "bp"), t["pc"], t["mc"], t["fc"], t["ajc"], t["vrt"], t["art"])
+        qdbep = _collector_charge(t, v("bx", "bp"))
         qdbcp = depletion_charge(v("si", "bp"), t["ps"], t["ms"], t["fc"], t["ajs"])
         charges = {
             ("bi", "ei"): t["cje"] * t["wbe"] * shared.qdbe + tff * shared.ifi / shared.qb,
@@ -152,6 +153,10 @@ class Transistor:
             qdbex = depletion_charge(v("bx", "ei"), t["pe"], t["me"], t["fc"], t["aje"])
             charges["bx", "ei"] = t["cje"] * (1 - t["wbe"]) * qdbex
         return charges
+
+
+def _collector_charge(t: Values, voltage: Number) -> Number:
+    return collector_depletion_charge(voltage, t["pc"], t["mc"], t["fc"], t["ajc"], t["vrt"], t["art"])
 
 
 def _resistor_currents(t: Values, v: Voltage, shared: _Transport) -> Flows:

@@ -24,42 +24,50 @@ def smooth_max(x: Number, floor: Number, width_squared: float) -> Number:
     return 0.5 * (sqrt(above * above + width_squared) + above) + floor
 
 
-def depletion_charge(
-    v: Number, p: Number, m: Number, fc: Number, smoothing: float, vrt: float = 0.0, art: float = 0.0
-) -> Number:
+def depletion_charge(v: Number, p: Number, m: Number, fc: Number, smoothing: float) -> Number:
     """∫ (1 − v/P)^−M dv from zero: the charge per unit of zero-bias capacitance.
 
-    Above FC·P the capacitance goes on along its tangent, or levels off if `smoothing` is positive.
-    Below −VRT the collector is depleted through and it stays constant.
+    Above FC·P the capacitance goes on along its tangent, with the corner rounded if `smoothing` is positive.
     """
+    held = _held_below(v, fc * p, smoothing)
+    held_at_zero = _held_below(0.0, fc * p, smoothing) if smoothing > 0 else 0.0
+    above = v - held + held_at_zero
+    tangent = above * (1 - fc) ** -m * (1 + above * (0.5 * m / (1 - fc)) / p)
+    return _ideal_charge(held, p, m) + tangent - (_ideal_charge(held_at_zero, p, m) if smoothing > 0 else 0.0)
 
-    def ideal(voltage: Number) -> Number:
-        return p * (1 - (1 - voltage / p) ** (1 - m)) / (1 - m)
 
-    knee = fc * p
-    at_knee = (1 - fc) ** -m
+def collector_depletion_charge(
+    v: Number, p: Number, m: Number, fc: Number, smoothing: float, vrt: float, art: float
+) -> Number:
+    """The same with reach-through: below −VRT the capacitance is constant. Smoothed, it levels off above too."""
+    knee, at_knee, depleted = fc * p, (1 - fc) ** -m, (1 + vrt / p) ** -m if vrt > 0 else 0.0
     if smoothing <= 0:
-        above = positive_part(v - knee)
-        beyond = above * at_knee * (1 + above * (0.5 * m / (1 - fc)) / p)
         if vrt <= 0:
-            return ideal(v - above) + beyond
+            return depletion_charge(v, p, m, fc, smoothing)
         below = positive_part(-vrt - v)
-        return ideal(v - above + below) + beyond - below * (1 + vrt / p) ** -m
+        return depletion_charge(v + below, p, m, fc, smoothing) - below * depleted
+
+    def position(voltage: Number) -> Number:
+        """From −1 at reach-through to 1 at the knee."""
+        u = (2 * voltage + vrt - knee) / (vrt + knee)
+        return 2 * u / (sqrt((u - 1) ** 2 + 4 * smoothing**2) + sqrt((u + 1) ** 2 + 4 * art**2))
 
     if vrt > 0 and art > 0:
+        here = position(v)
+        held, held_at_zero = (0.5 * (u * (vrt + knee) - vrt + knee) for u in (here, position(0.0)))
+        outside = 0.5 * ((1 - here) * depleted + (1 + here) * at_knee)
+    else:
+        held, held_at_zero = _held_below(v, knee, smoothing), _held_below(0.0, knee, smoothing)
+        outside = at_knee
+    return _ideal_charge(held, p, m) - _ideal_charge(held_at_zero, p, m) + outside * (v - held + held_at_zero)
 
-        def between_limits(voltage: Number) -> Number:
-            u = (2 * voltage + vrt - knee) / (vrt + knee)
-            return 2 * u / (sqrt((u - 1) ** 2 + 4 * smoothing**2) + sqrt((u + 1) ** 2 + 4 * art**2))
 
-        position = between_limits(v)
-        held, held_at_zero = (0.5 * (u * (vrt + knee) - vrt + knee) for u in (position, between_limits(0.0)))
-        outside = 0.5 * ((1 - position) * (1 + vrt / p) ** -m + (1 + position) * at_knee)
-        return ideal(held) - ideal(held_at_zero) + outside * (v - held + held_at_zero)
+def _ideal_charge(v: Number, p: Number, m: Number) -> Number:
+    return p * (1 - (1 - v / p) ** (1 - m)) / (1 - m)
 
-    held, held_at_zero = (-smooth_max(-voltage, -knee, 4 * smoothing**2) for voltage in (v, 0.0))
-    above = v - held + held_at_zero
-    return ideal(held) - ideal(held_at_zero) + above * at_knee * (1 + above * (0.5 * m / (1 - fc)) / p)
+
+def _held_below(v: Number, knee: Number, smoothing: float) -> Number:
+    return -smooth_max(-v, -knee, 4 * smoothing**2) if smoothing > 0 else v - positive_part(v - knee)
 
 
 def avalanche_factor(v: Number, p: Number, m: Number, avc1: Number, avc2: Number) -> Number:
