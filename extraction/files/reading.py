@@ -1,0 +1,190 @@
+"""One file as sweeps and curves, before the device's other files have had their say on its roles."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+
+from extraction.errors import InputError
+from extraction.files import limits
+from extraction.files.blocks import Block, Contents
+from extraction.files.facts import USE_MANIFEST, Facts, hints_at_deembedding, stated_facts, values_in_name
+from extraction.files.formats import FORMATS, detect
+from extraction.files.networks import Network, swap_ports
+from extraction.files.quantities import TEMPERATURE, against_emitter, unit_of
+from extraction.files.source import Source, UnrelatedFileError
+from extraction.measurements import SAME_TEMPERATURE, Bias, DcCurve, Forced, PowerSweep, Sweep
+from extraction.notice import Notice
+from extraction.roles import Role
+from extraction.text import read_text
+from extraction.units import format_quantity
+
+
+@dataclass(eq=False)
+class Reading:
+    """What was understood of one file. `role` is the one stated for it, if any.
+
+    `maybe_deembedded` says that only its name or a remark in it suggests that the pads are out.
+    """
+
+    path: Path
+    name: str
+    format: str
+    sweeps: list[Sweep] = field(default_factory=list)
+    curves: list[DcCurve] = field(default_factory=list)
+    power_sweeps: list[PowerSweep] = field(default_factory=list)
+    metadata: Mapping[str, str] = field(default_factory=dict)
+    guesses: list[str] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
+    role: Role | None = None
+    maybe_deembedded: bool = False
+
+    @property
+    def is_dummy(self) -> bool:
+        return self.role is not None and self.role.is_dummy
+
+    def notify(self, notice: Notice) -> None:
+        self.notices.append(replace(notice, source=self.name))
+
+
+def read_file(path: Path, name: str, given: Facts) -> Reading:
+    """`given` comes from a manifest or an option, and wins over the file, which wins over its name."""
+    source = Source(path, name, read_text(path, limits.MAX_FILE_BYTES))
+    found = detect(source)
+    if found is None:
+        known = ", ".join(f.name for f in FORMATS)
+        raise UnrelatedFileError("is not a measurement file", path, remedy=f"The formats read are {known}.")
+    if not source.text or source.text.isspace():
+        raise InputError("the file is empty", path, 1, "Export or copy the file again.")
+    contents = found.read(source)
+    facts = _gather_facts(contents, given, source)
+    reading = Reading(path, name, found.name, metadata=source.metadata, role=facts.role)
+    for block in contents.blocks:
+        block = _completed(block, facts, given)
+        if block.network:
+            reading.sweeps.append(_sweep(block, block.network, facts, source))
+        else:
+            reading.curves.append(_curve(block, facts, source))
+    reading.power_sweeps = list(contents.power_sweeps)
+    reading.maybe_deembedded = (
+        facts.deembedded is None
+        and any(map(hints_at_deembedding, (name, *contents.comments)))
+        and any(not sweep.deembedded and sweep.s_deembedded is None for sweep in reading.sweeps)
+    )
+    _report_compliance(reading, source)
+    reading.guesses, reading.notices = source.guesses, list(source.notices.values())
+    return reading
+
+
+def _gather_facts(contents: Contents, given: Facts, source: Source) -> Facts:
+    stated = stated_facts(contents.comments, source)
+    in_data = {quantity for block in contents.blocks for quantity in block.values}
+    named = values_in_name(source, bias=not (in_data | given.values.keys()) - {TEMPERATURE})
+    for quantity, value in named.items():
+        shown = format_quantity(value, unit_of(quantity))
+        slack = (
+            SAME_TEMPERATURE if quantity == TEMPERATURE else 0.1 * abs(value) + 1e-3 * (quantity[0] == "v")
+        )
+        if quantity in given.values or quantity in in_data:
+            continue
+        if quantity not in stated.values:
+            source.guess(f"{quantity} = {shown}, from the name")
+        elif abs(stated.values[quantity] - value) > slack:
+            message = f"the name gives {quantity} as {shown}, but the file's own value differs and is used"
+            source.notify("name-disagrees", message, f"Rename the file, or {USE_MANIFEST.lower()}")
+    return replace(
+        stated,
+        values={**named, **stated.values},
+        role=given.role or stated.role,
+        deembedded=stated.deembedded if given.deembedded is None else given.deembedded,
+        base_forced=given.base_forced or stated.base_forced,
+        swap_ports=given.swap_ports,
+    )
+
+
+def _completed(block: Block, facts: Facts, given: Facts) -> Block:
+    """The block with the values that are known from elsewhere."""
+    rows = max(map(len, block.values.values()), default=1)
+    known = against_emitter(block.values, rows)._asdict()
+
+    def is_open(quantity: str) -> bool:
+        return quantity not in ("vbe", "vce", "ib", "ic") or bool(np.isnan(known[quantity]).all())
+
+    said = {quantity: np.full(rows, value) for quantity, value in facts.values.items() if is_open(quantity)}
+    imposed = {quantity: np.full(rows, value) for quantity, value in given.values.items()}
+    return replace(block, values={**said, **block.values, **imposed})
+
+
+def _temperature(block: Block) -> float | None:
+    return float(np.median(block.values[TEMPERATURE])) if TEMPERATURE in block.values else None
+
+
+def _base_forced(block: Block, facts: Facts) -> Forced:
+    if facts.base_forced in ("voltage", "current"):
+        return "current" if facts.base_forced == "current" else "voltage"
+    only_current = "ib" in block.values and not block.values.keys() & {"vb", "vbe", "veb"}
+    return "current" if "ib" in block.forced or (only_current and not block.forced) else "voltage"
+
+
+def _sweep(block: Block, network: Network, facts: Facts, source: Source) -> Sweep:
+    terminals = against_emitter(block.values, max(map(len, block.values.values()), default=1))
+    vse = terminals.vse if terminals.vse is not None else np.zeros(1)
+    before, after = ([float(column[row]) for column in (*terminals[:4], vse)] for row in (0, -1))
+    s, own = network.s, network.s_deembedded
+    if facts.swap_ports:
+        s, own = swap_ports(s), None if own is None else swap_ports(own)
+    deembedded = network.deembedded if facts.deembedded is None or own is not None else facts.deembedded
+    return Sweep(
+        network.frequency,
+        s,
+        facts.role or Role.OTHER,
+        Bias(*before),
+        source.name,
+        _temperature(block),
+        deembedded,
+        own,
+        None if np.array_equal(before, after, equal_nan=True) else Bias(*after),
+        bool(facts.in_compliance or (block.in_compliance is not None and block.in_compliance.any())),
+        _base_forced(block, facts),
+        metadata={**source.metadata, **block.labels} if block.labels else source.metadata,
+    )
+
+
+def _curve(block: Block, facts: Facts, source: Source) -> DcCurve:
+    rows = max(map(len, block.values.values()))
+    vbe, vce, ib, ic, vse, derived = against_emitter(block.values, rows)
+    metadata = {**source.metadata, **block.labels}
+    if derived:
+        metadata["derived"] = derived
+        source.guess(f"{derived} follows from the other terminals' currents")
+    if "ie" in block.values and math.isnan(ib[0]) and math.isnan(ic[0]):
+        source.notify(
+            "only-emitter-current", "only Ie is recorded, so Ib and Ic are unknown", severity="info"
+        )
+    return DcCurve(
+        vbe,
+        vce,
+        ib,
+        ic,
+        np.zeros(rows, dtype=bool) if block.in_compliance is None else block.in_compliance,
+        facts.role or Role.OTHER,
+        source.name,
+        _temperature(block),
+        _base_forced(block, facts),
+        "current" if "ic" in block.forced else "voltage",
+        vse,
+        metadata,
+    )
+
+
+def _report_compliance(reading: Reading, source: Source) -> None:
+    held = [sweep.in_compliance for sweep in reading.sweeps]
+    held += [bool(point) for curve in reading.curves for point in curve.in_compliance]
+    if any(held):
+        source.notify(
+            "in-compliance",
+            f"{sum(held)} of {len(held)} bias points sit at a source's compliance, so their bias is not as set",
+            "Raise the compliance, or force the current instead.",
+        )
