@@ -161,8 +161,8 @@ class Circuit:
         """How much of a Newton step to take so that no junction's current overshoots by decades."""
         vt = thermal_voltage(np.asarray(temperature))[..., np.newaxis]
         voltage, rise = x @ self._junctions, step @ self._junctions
-        free = np.maximum(self.onset_voltage(temperature)[..., np.newaxis] - voltage, 0)
-        upward = free + 2 * vt * np.log1p(np.maximum(rise - free, 0) / (2 * vt)) + 0.5 * vt
+        free = self.onset_voltage(temperature)[..., np.newaxis] - voltage
+        upward = np.maximum(free, vt * np.log1p(abs(rise) / vt)) + vt
         allowed = np.where(rise > 0, upward, _LARGEST_FALL + np.maximum(-voltage, 0))
         fraction: Real = (allowed / np.maximum(abs(rise), allowed)).min(axis=-1)
         heating = np.maximum(abs(self.heating(step)), _LARGEST_HEATING_STEP)

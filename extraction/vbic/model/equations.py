@@ -56,7 +56,9 @@ class Transistor:
         self._parameters = parameters
         self._ambient = ambient
         self._exp_limit = np.log(parameters["maxexp"])
-        self._v_max = _linearisation_voltages(at_temperature(parameters, ambient))
+        self._v_max = _linearisation_voltages(
+            at_temperature(parameters, ambient) | {name: parameters[name] for name in ("nf", "nr")}
+        )
 
     def branches(self, v: Voltage, *, with_charges: bool) -> tuple[Flows, Flows]:
         """Currents and charges by the nodes that they flow from and to; `v(a, b)` is a's voltage over b."""
