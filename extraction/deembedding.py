@@ -108,6 +108,15 @@ class Pads:
         bare = replace(sweep, frequency=frequency, s=s, deembedded=True, s_deembedded=None)
         return bare, _shortcomings(pads, sweep.source)
 
+    def network(self, temperature: float | None) -> tuple[Real, Complex, Complex] | None:
+        """The frequencies, the pads' parallel Y and the leads' series Z; None without a usable open."""
+        open_, short = (self._nearest(role, temperature) for role in (Role.OPEN, Role.SHORT))
+        if open_ is None:
+            return None
+        pads = self._on_grid(open_.frequency, open_, short)
+        z_leads = np.zeros_like(pads.y_open) if pads.z_leads is None else pads.z_leads
+        return pads.frequency[pads.covered], pads.y_open, z_leads
+
     def _nearest(self, role: Role, temperature: float | None) -> Sweep | None:
         swapped = self._mislabelled[role] if all(self._mislabelled.values()) else []
         candidates = swapped + self._dummies[role]
@@ -131,7 +140,7 @@ class Pads:
         inside = frequency[covered]
         # Y of an open and Z of a short are nearly straight lines in frequency, which S is not.
         y_open = _interpolate(inside, open_.frequency, s_to_y(open_.s))
-        z_leads = short and _leads(_interpolate(inside, short.frequency, s_to_z(short.s)), y_open)
+        z_leads = _leads(_interpolate(inside, short.frequency, s_to_z(short.s)), y_open) if short else None
         interpolated = not all(_all_on(inside, grid) for grid in grids)
         self._last = _PadsOnGrid(frequency, (open_, short), covered, y_open, z_leads, interpolated)
         return self._last

@@ -1,6 +1,7 @@
 """Names of elements and methods. Free of numpy, so that checking a sequence stays quick."""
 
 EXTRINSIC = ("lb", "lc", "le", "rbx", "rc", "re", "cbep", "cbcp", "csub", "rbk", "cbk")
+SUBSTRATE = ("csub", "rbk", "cbk")
 INTRINSIC = ("rbi", "rpi", "cpi", "cbci", "cbcx", "gm0", "tau", "rbc", "ro")
 
 _UNIT_BY_INITIAL = {"l": "H", "r": "Ω", "c": "F", "g": "S", "t": "s"}

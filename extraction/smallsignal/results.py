@@ -33,7 +33,10 @@ class PointResult:
 
 @dataclass(frozen=True, eq=False)
 class Extraction:
-    """One device at one temperature. `figures` holds the regression behind each extrinsic element."""
+    """One device at one temperature. `figures` holds the regression behind each extrinsic element.
+
+    The substrate elements in `extrinsic` are those at a collector voltage of magnitude `substrate_vce`.
+    """
 
     name: str
     method: str
@@ -42,3 +45,4 @@ class Extraction:
     temperature: float | None = None
     notices: tuple[Notice, ...] = ()
     figures: Mapping[str, Figure] = field(default_factory=dict)
+    substrate_vce: float | None = None

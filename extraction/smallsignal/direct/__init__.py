@@ -1,0 +1,1 @@
+"""The direct methods: each element from a regression on the measured parameters."""

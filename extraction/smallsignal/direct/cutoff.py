@@ -1,0 +1,54 @@
+"""Parasitic capacitances from sweeps with both junctions off.
+
+At low frequency Im(Y11 + Y12)/ω = Cbep + Cπ and −Im Y12/ω = Cbcp + Cbcx + Cbci. The part of each that does
+not follow a junction's law against voltage is the parasitic.
+"""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from extraction.estimate import Estimate
+from extraction.figure import Axis, Figure
+from extraction.smallsignal.circuit import Circuit, inner_admittance
+from extraction.smallsignal.direct.junction import fit_junction, junction_figure
+from extraction.smallsignal.direct.regression import Regressions
+from extraction.smallsignal.grading import graded
+from extraction.smallsignal.names import LABELS
+from extraction.smallsignal.options import Band
+from extraction.smallsignal.trace import Trace
+
+_LOW_LOSS = 0.2  # ωRC up to which the roll-off is a straight line in ω²
+_EMITTER, _COLLECTOR = Axis("Im(Y11 + Y12)/ω", "F"), Axis("−Im Y12/ω", "F")
+
+
+def parasitic_capacitances(
+    traces: Sequence[Trace], series: Circuit, bands: Mapping[str, Band]
+) -> tuple[dict[str, Estimate], dict[str, Figure]]:
+    """Cbep and Cbcp, each where its junction saw enough voltages. `series` holds the series elements."""
+    emitter, collector = np.array([_capacitances(trace, series, bands) for trace in traces]).T
+    vbe = np.array([trace.bias.vbe for trace in traces])
+    vbc = vbe - np.array([trace.bias.vce for trace in traces])
+    estimates, figures = {}, {}
+    for name, x, y, voltage, capacitance in (
+        ("cbep", Axis("VBE", "V"), _EMITTER, vbe, emitter),
+        ("cbcp", Axis("VBC", "V"), _COLLECTOR, vbc, collector),
+    ):
+        if law := fit_junction(voltage, capacitance):
+            estimates[name] = graded(name, law.constant, law.sigma)
+            figures[name] = junction_figure(
+                f"{LABELS[name]} from cutoff sweeps", x, y, voltage, capacitance, law
+            )
+    return estimates, figures
+
+
+def _capacitances(trace: Trace, series: Circuit, bands: Mapping[str, Band]) -> tuple[float, float]:
+    (y11, y12), _ = inner_admittance(series, trace.jw, trace.s)
+    omega, sizes = trace.omega, trace.sizes
+    fit = Regressions(omega, bands)
+    fit.choose("capacitance", high=_LOW_LOSS / (2 * np.pi * sizes.rb * (sizes.cbe + sizes.cbc)))
+    emitter, collector = (
+        fit.line("capacitance", omega**2, y.imag / omega, Axis("ω²", "s⁻²"), axis, omega**2)[0].item()
+        for y, axis in ((y11 + y12, _EMITTER), (-y12, _COLLECTOR))
+    )
+    return emitter, collector

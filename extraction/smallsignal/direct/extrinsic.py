@@ -1,0 +1,142 @@
+"""The direct chain for the extrinsic elements: series elements, parasitic capacitances, substrate."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from extraction.estimate import Estimate, Status
+from extraction.figure import Axis, Figure
+from extraction.notice import Notice
+from extraction.smallsignal.circuit import Circuit
+from extraction.smallsignal.direct.cutoff import parasitic_capacitances
+from extraction.smallsignal.direct.junction import FEWEST_VOLTAGES, JunctionLaw, fit_junction, junction_figure
+from extraction.smallsignal.direct.overdriven import series_elements
+from extraction.smallsignal.direct.substrate import iterated_cbep, substrate_network
+from extraction.smallsignal.grading import circuit_value, fixed
+from extraction.smallsignal.names import EXTRINSIC, SUBSTRATE
+from extraction.smallsignal.options import Options
+from extraction.smallsignal.screening import Device
+from extraction.smallsignal.trace import Trace, evenly
+
+_UNBIASED_BASE = 0.05  # V
+_MOST_SUBSTRATE_SWEEPS = 25
+
+
+@dataclass(eq=False)
+class DirectExtrinsic:
+    """`elements` holds only what the sweeps gave or the user fixed. The substrate's are those at `vce`."""
+
+    elements: dict[str, Estimate] = field(default_factory=dict)
+    figures: dict[str, Figure] = field(default_factory=dict)
+    csub_law: JunctionLaw | None = None
+    vce: float = math.nan
+
+    def circuit(self, *without: str) -> Circuit:
+        return Circuit(**{n: circuit_value(e) for n, e in self.elements.items() if n not in without})
+
+    def substrate_at(self, trace: Trace) -> dict[str, Estimate]:
+        """Csub moved along its law to the trace's voltage, where there is a law."""
+        if self.csub_law is None or not trace.bias.vce > -self.csub_law.vj / 2:
+            return {}
+        here, there = self.csub_law(-np.array([trace.bias.vce, self.vce]))
+        csub = self.elements["csub"]
+        return {"csub": replace(csub, value=circuit_value(csub) * float(here / there))}
+
+
+def direct_extrinsic(device: Device, options: Options, given: Mapping[str, Estimate]) -> DirectExtrinsic:
+    """Runs each stage that has its sweeps. Elements that are `given` or fixed are used as they are."""
+    given = {**given, **{name: fixed(value) for name, value in options.fixed.items() if name in EXTRINSIC}}
+    result = DirectExtrinsic(dict(given))
+
+    def take(elements: Mapping[str, Estimate], figures: Mapping[str, Figure]) -> None:
+        result.elements |= {**elements, **given}
+        result.figures |= figures
+
+    bands = options.regression_bands
+    unbiased = _with_unbiased_base(device)
+    # The capacitances disturb the over-driven sweeps a little, so with both kinds the chain runs twice.
+    for _ in range(2 if device.overdriven and device.cold else 1):
+        if device.overdriven:
+            take(*series_elements(device.overdriven, _shunts(result), bands))
+        if device.cold:
+            take(*parasitic_capacitances(device.cold, result.circuit("cbep", "cbcp", *SUBSTRATE), bands))
+        if unbiased:
+            if options.substrate_method == "iterated":
+                take(_better_cbep(unbiased[0], result.elements, options), {})
+            elements, figures = _substrate(unbiased[0], result.elements, options)
+            take(elements, {"rbk": figures[-2], "cbk": figures[-1]})
+            result.vce = unbiased[0].bias.vce
+    if unbiased and "csub" not in given:
+        _fit_csub_law(result, unbiased, options)
+    return result
+
+
+def missing_sweeps(device: Device, direct: DirectExtrinsic, instead: str) -> list[Notice]:
+    """What each stage that could not run lacks. `instead` says where its elements come from."""
+    stages = (
+        (
+            ("rbx", "rc", "re", "lb", "lc", "le"),
+            "no-overdriven",
+            "the series elements need over-driven sweeps",
+        ),
+        (
+            ("cbep", "cbcp"),
+            "no-cutoff",
+            f"Cbep and Cbcp need cutoff sweeps at {FEWEST_VOLTAGES} or more voltages",
+        ),
+        (SUBSTRATE, "no-substrate-sweep", "the substrate network needs a sweep with VBE = 0"),
+    )
+    notices = [
+        Notice(code, f"for a direct value, {lack}; {instead}", severity="info")
+        for names, code, lack in stages
+        if not all(name in direct.elements for name in names)
+    ]
+    if not device.hot:
+        notices.append(
+            Notice("no-hot", "the intrinsic elements need a forward-biased sweep", severity="info")
+        )
+    return notices
+
+
+def _shunts(result: DirectExtrinsic) -> Circuit:
+    return result.circuit(*(name for name, e in result.elements.items() if e.status is Status.FAILED))
+
+
+def _with_unbiased_base(device: Device) -> list[Trace]:
+    """Nearest first to the collector voltage of the hot sweeps, or else highest first."""
+    hot = [trace.bias.vce for trace in device.hot if math.isfinite(trace.bias.vce)]
+    unbiased = [trace for trace in device.cold if not abs(trace.bias.vbe) > _UNBIASED_BASE]
+    target = float(np.median(hot)) if hot else max((np.nan_to_num(t.bias.vce) for t in unbiased), default=0.0)
+    return sorted(unbiased, key=lambda trace: abs(np.nan_to_num(trace.bias.vce) - target))
+
+
+def _better_cbep(trace: Trace, known: Mapping[str, Estimate], options: Options) -> dict[str, Estimate]:
+    """The iteration's Cbep, unless the C-V fit's is surer: on a small device the RC roll-off hardly shows."""
+    outer = {name: estimate for name, estimate in known.items() if name not in SUBSTRATE}
+    iterated, fitted = iterated_cbep(trace, outer, options.regression_bands), known.get("cbep")
+    if iterated.status is Status.FAILED or iterated.sigma is None:
+        return {}
+    if fitted and fitted.status is not Status.FAILED and (fitted.sigma or 0.0) < iterated.sigma:
+        return {}
+    return {"cbep": replace(iterated, note="corrected by iteration")}
+
+
+def _substrate(
+    trace: Trace, known: Mapping[str, Estimate], options: Options
+) -> tuple[dict[str, Estimate], tuple[Figure, ...]]:
+    outer = {name: estimate for name, estimate in known.items() if name not in SUBSTRATE}
+    remove_feedback = options.substrate_method != "conventional"
+    return substrate_network(trace, outer, options.regression_bands, remove_feedback=remove_feedback)
+
+
+def _fit_csub_law(result: DirectExtrinsic, traces: list[Trace], options: Options) -> None:
+    traces = evenly(sorted(traces, key=lambda trace: trace.bias.vce), _MOST_SUBSTRATE_SWEEPS)
+    voltage = -np.array([trace.bias.vce for trace in traces])
+    csub = np.array([_substrate(trace, result.elements, options)[0]["csub"].value for trace in traces], float)
+    if law := fit_junction(voltage, csub):
+        axes = Axis("−VCE", "V"), Axis("Csub", "F")
+        result.figures["csub"] = junction_figure("Csub against voltage", *axes, voltage, csub, law)
+        if result.elements["csub"].status is not Status.FAILED and law.cj0 > 0 and math.isfinite(result.vce):
+            result.csub_law = law

@@ -1,0 +1,29 @@
+"""The direct extraction of one forward-biased sweep, with error bars."""
+
+from collections.abc import Mapping
+
+from extraction.estimate import Estimate
+from extraction.smallsignal.circuit import inner_admittance
+from extraction.smallsignal.direct.abcd import abcd_elements
+from extraction.smallsignal.direct.closed_form import closed_form_elements
+from extraction.smallsignal.direct.regression import Regressions
+from extraction.smallsignal.direct.spread import Variants, value_and_sigma
+from extraction.smallsignal.grading import fixed, graded
+from extraction.smallsignal.names import INTRINSIC
+from extraction.smallsignal.options import Options
+from extraction.smallsignal.trace import Trace
+
+
+def direct_intrinsic(
+    trace: Trace, extrinsic: Mapping[str, Estimate], options: Options
+) -> tuple[dict[str, Estimate], Regressions]:
+    """By the closed-form method if `options` names it, and otherwise by the ABCD method."""
+    variants = Variants(trace, extrinsic, options.regression_bands)
+    y = inner_admittance(variants.circuit, trace.jw, variants.s)
+    method = closed_form_elements if options.method == "closed-form" else abcd_elements
+    found = {
+        name: graded(name, *value_and_sigma(rows))
+        for name, rows in method(y, trace.omega, variants.fit).items()
+    }
+    found |= {name: fixed(value) for name, value in options.fixed.items()}
+    return {name: found[name] for name in INTRINSIC if name in found}, variants.fit

@@ -1,0 +1,93 @@
+"""Series resistances and inductances from sweeps with both junctions driven hard forward.
+
+The transistor is then a T of Z11 − Z12 = Rbx + jωLb, Z22 − Z21 = Rc + jωLc and Z12 = Re + jωLe, each with a
+junction's share that falls as 1/IB and is extrapolated away.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from extraction.arrays import Complex, Real
+from extraction.estimate import Estimate
+from extraction.figure import Axis, Figure, Series
+from extraction.smallsignal.circuit import Circuit
+from extraction.smallsignal.direct.hot import OMEGA
+from extraction.smallsignal.direct.regression import Regressions, straight_line
+from extraction.smallsignal.direct.spread import Variants, value_and_sigma
+from extraction.smallsignal.grading import graded
+from extraction.smallsignal.names import LABELS
+from extraction.smallsignal.options import Band
+from extraction.smallsignal.trace import Trace
+from extraction.twoport import entries, matrix, s_to_z
+
+_ARMS = (("rbx", "lb", "Z11 − Z12"), ("rc", "lc", "Z22 − Z21"), ("re", "le", "Z12"))
+
+
+def series_elements(
+    traces: Sequence[Trace], shunts: Circuit, bands: Mapping[str, Band]
+) -> tuple[dict[str, Estimate], dict[str, Figure]]:
+    """Rbx, Rc, Re, Lb, Lc and Le, and their regressions. `shunts` holds the capacitances known so far."""
+    traces = sorted(traces, key=lambda trace: np.nan_to_num(trace.bias.ib))
+    arms, fits = zip(*(_arms(trace, shunts, bands) for trace in traces), strict=True)
+    inverse_ib = np.array([1 / trace.bias.ib if trace.bias.ib > 0 else math.nan for trace in traces])
+    at_highest_current = {figure.y.label: figure for figure in fits[-1].figures()}
+    estimates, figures = {}, {}
+    for resistance, inductance, formula in _ARMS:
+        for name in (resistance, inductance):
+            variants = np.hstack([arm[name] for arm in arms])
+            estimates[name], slope = _at_infinite_current(name, inverse_ib, variants)
+            if name == resistance and slope is not None:
+                figures[name] = _figure(name, formula, inverse_ib, variants[0], estimates[name], slope)
+        figures.setdefault(resistance, at_highest_current[f"Re({formula})"])
+        figures[inductance] = at_highest_current[f"Im({formula})"]
+    return estimates, figures
+
+
+def _arms(trace: Trace, shunts: Circuit, bands: Mapping[str, Band]) -> tuple[dict[str, Real], Regressions]:
+    fit = Variants(trace, {}, bands).fit
+    fit.choose("resistance", high=fit.frequency[-1] / 4)
+    fit.choose("inductance", low=fit.frequency[-1] / 4)
+    z11, z12, z21, z22 = entries(_without_shunts(s_to_z(np.moveaxis(trace.s, -1, 0)), trace.jw, shunts))
+    values = {}
+    for (resistance, inductance, formula), z in zip(_ARMS, (z11 - z12, z22 - z21, z12), strict=True):
+        values[resistance] = fit.mean("resistance", z.real, Axis(f"Re({formula})", "Ω"))
+        values[inductance] = fit.slope("inductance", trace.omega, z.imag, OMEGA, Axis(f"Im({formula})", "Ω"))
+    return values, fit
+
+
+def _without_shunts(z: Complex, jw: Complex, c: Circuit) -> Complex:
+    """To first order, a shunt Y across resistances R adds −R·Y·R, which would pass for a negative inductance."""
+    outer = z.real
+    inner = outer - matrix(c.rbx, 0, 0, c.rc)
+    y_parasitic = matrix(jw * (c.cbep + c.cbcp), -jw * c.cbcp, -jw * c.cbcp, jw * c.cbcp)
+    return np.asarray(z + outer @ y_parasitic @ outer + inner @ matrix(0, 0, 0, c.y_substrate(jw)) @ inner)
+
+
+def _at_infinite_current(name: str, inverse_ib: Real, variants: Real) -> tuple[Estimate, float | None]:
+    known = np.isfinite(inverse_ib)
+    x, y = inverse_ib[known], variants[:, known]
+    if x.size < 2 or x.max() < 1.1 * x.min():
+        value, sigma = value_and_sigma(variants[:, -1])
+        note = "from one base current, so the junctions' share is still in it"
+        return graded(name, value, math.hypot(sigma, value / 2), note), None
+    intercept, slope = straight_line(x, y, np.ones_like(x))
+    value, sigma = value_and_sigma(intercept)
+    # Points that bend away from the line would end elsewhere.
+    bent = np.polyfit(x / x.max(), y[0], 2)[-1] if np.unique(x).size > 3 else y[0, -1]
+    return graded(name, value, math.hypot(sigma, 2 * (bent - value))), float(slope[0, 0])
+
+
+def _figure(name: str, formula: str, x: Real, y: Real, estimate: Estimate, slope: float) -> Figure:
+    ends = np.array([0.0, np.nanmax(x)])
+    return Figure(
+        f"{LABELS[name]} from over-driven sweeps",
+        Axis("1/IB", "1/A"),
+        Axis(f"Re({formula})", "Ω"),
+        (
+            Series("measured", x, y),
+            Series("regression", ends, (estimate.value or 0.0) + slope * ends, "line"),
+        ),
+        f"{LABELS[name]} is the intercept at infinite base current.",
+    )

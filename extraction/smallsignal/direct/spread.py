@@ -1,0 +1,57 @@
+"""Error bars for a direct method, from running it on variants of its input in one pass.
+
+Row 0 is the result. Four rows take every fourth frequency, which shows the noise; two take a half of each
+band, which shows the misfit; and one for each uncertain extrinsic element moves that by its sigma.
+"""
+
+import math
+from collections.abc import Mapping
+from functools import lru_cache, partial
+
+import numpy as np
+
+from extraction.arrays import Real
+from extraction.estimate import Estimate
+from extraction.smallsignal.circuit import Circuit
+from extraction.smallsignal.direct.regression import Regressions
+from extraction.smallsignal.grading import circuit_value
+from extraction.smallsignal.options import Band
+from extraction.smallsignal.trace import Trace
+
+_COMBS = slice(1, 5)
+_LOWER_HALF, _UPPER_HALF = 5, 6
+_FIRST_MOVED = 7
+_FEWEST_FOR_COMBS = 8
+
+
+class Variants:
+    """`circuit` has one row for each variant of the `known` elements, and `fit` regresses each row."""
+
+    def __init__(self, trace: Trace, known: Mapping[str, Estimate], bands: Mapping[str, Band]) -> None:
+        moved = [name for name, e in known.items() if e.sigma and math.isfinite(e.sigma)]
+        rows = _FIRST_MOVED + len(moved)
+        values = {name: np.full((rows, 1), circuit_value(estimate)) for name, estimate in known.items()}
+        for row, name in enumerate(moved, _FIRST_MOVED):
+            values[name][row] += known[name].sigma
+        self.circuit = Circuit(**values)
+        self.s = np.broadcast_to(trace.s[:, :, None], (2, 2, rows, trace.jw.size))
+        self.fit = Regressions(trace.omega, bands, partial(_row_weights, rows))
+
+
+@lru_cache(maxsize=64)
+def _row_weights(rows: int, count: int) -> Real:
+    weights = np.ones((rows, count))
+    index = np.arange(count)
+    teeth = 4 if count >= _FEWEST_FOR_COMBS else 2
+    weights[_COMBS] = index % teeth == np.arange(4)[:, None] % teeth
+    weights[_LOWER_HALF], weights[_UPPER_HALF] = index < count // 2, index >= count // 2
+    return weights
+
+
+def value_and_sigma(variants: Real) -> tuple[float, float]:
+    """The result and its standard deviation. A variant that cannot be computed counts as 100 % off."""
+    value, *others = variants.ravel().tolist()
+    shifts = [0.0] + [other - value if math.isfinite(other) else value for other in others]
+    noise = math.hypot(*shifts[_COMBS]) / math.sqrt(12)
+    misfit = math.hypot(shifts[_LOWER_HALF], shifts[_UPPER_HALF]) / math.sqrt(2)
+    return value, math.hypot(max(noise, misfit), *shifts[_FIRST_MOVED:])

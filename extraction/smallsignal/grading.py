@@ -1,0 +1,33 @@
+"""The status that a value has earned."""
+
+import math
+
+from extraction.estimate import Estimate, Status, finite_or_none
+
+_WEAK_ABOVE = 0.25  # sigma over value
+_MAY_BE_ZERO = frozenset({"lb", "lc", "le", "cbep", "cbcp", "cbk", "tau"})
+
+FIXED = "fixed by the user"
+NOT_COMPUTABLE = Estimate(math.nan, None, Status.FAILED, "not computable")
+
+
+def graded(name: str, value: float, sigma: float, note: str = "") -> Estimate:
+    """`ok` within 25 %, else `weak`; `failed` if negative, unless it may be zero and is so within its error."""
+    if not math.isfinite(value):
+        return NOT_COMPUTABLE
+    if value < 0 and not (name in _MAY_BE_ZERO and value > -2 * sigma):
+        return Estimate(value, sigma, Status.FAILED, "negative")
+    return Estimate(value, sigma, Status.OK if sigma < _WEAK_ABOVE * value else Status.WEAK, note)
+
+
+def left_out(reason: str) -> Estimate:
+    return Estimate(None, None, Status.ASSUMED, f"left out: {reason}")
+
+
+def fixed(value: float | None) -> Estimate:
+    return left_out(FIXED) if value is None else Estimate(value, 0.0, Status.ASSUMED, FIXED)
+
+
+def circuit_value(estimate: Estimate | None) -> float:
+    """The value to build a circuit with, unphysical or not: zero where there is none."""
+    return 0.0 if estimate is None else finite_or_none(estimate.value) or 0.0

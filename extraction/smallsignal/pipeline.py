@@ -1,0 +1,84 @@
+"""Small-signal extraction of one device at one temperature."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from extraction.estimate import finite_or_none
+from extraction.measurements import Dataset
+from extraction.notice import Notice
+from extraction.smallsignal.model import DeviceModel, model_device
+from extraction.smallsignal.options import Options
+from extraction.smallsignal.points import point_results
+from extraction.smallsignal.results import Extraction, PointResult
+from extraction.smallsignal.screening import Device, screen
+from extraction.units import format_quantity
+
+_DEFAULTS = Options()
+_POINTS_PER_REPORT = 100
+_MOST_POINTS_WITH_FIGURES = 1000
+_JOINT_SHARE = 0.7  # of the progress bar
+_MOST_ALIKE = 3
+
+
+def extract(
+    dataset: Dataset, options: Options = _DEFAULTS, progress: Callable[[str, float], None] | None = None
+) -> Extraction:
+    """De-embeds the sweeps and extracts all that they allow; notices say what is missing or suspect.
+
+    Split a dataset that has several temperatures with `Dataset.at_temperature`.
+    """
+    return extract_with_model(dataset, options, progress)[0]
+
+
+def extract_with_model(
+    dataset: Dataset, options: Options, progress: Callable[[str, float], None] | None
+) -> tuple[Extraction, DeviceModel]:
+    """The extraction, and the model against which further hot sweeps can be fitted."""
+    report = progress or (lambda what, fraction: None)
+    # Bad data gives infinities and NaN, which end as the status `failed`.
+    with np.errstate(all="ignore"):
+        device = screen(dataset.sweeps, options.band)
+        model = model_device(
+            device, options, lambda done: report("Fitting the shared elements", _JOINT_SHARE * done)
+        )
+        points: list[PointResult] = []
+        figures = len(device.hot) <= _MOST_POINTS_WITH_FIGURES
+        for first in range(0, len(device.hot), _POINTS_PER_REPORT):
+            report("Fitting each bias", _JOINT_SHARE + (1 - _JOINT_SHARE) * first / len(device.hot))
+            points += point_results(device.hot[first : first + _POINTS_PER_REPORT], model, figures=figures)
+    found = [*device.notices, *model.notices, *_spot_outside(device, options.spot)]
+    found += [notice for point in points for notice in point.notices]
+    temperatures = dataset.temperatures()
+    extraction = Extraction(
+        name=dataset.name,
+        method=options.method,
+        extrinsic=model.extrinsic,
+        points=tuple(points),
+        temperature=temperatures[0] if temperatures else None,
+        notices=tuple(dict.fromkeys([*dataset.notices, *_condensed(found)])),
+        figures=model.direct.figures,
+        substrate_vce=finite_or_none(model.substrate_vce),
+    )
+    return extraction, model
+
+
+def _spot_outside(device: Device, spot: float | None) -> list[Notice]:
+    grids = [trace.sweep.frequency for trace in device.hot]
+    if spot is None or all(grid[0] * 0.999999 <= spot <= grid[-1] * 1.000001 for grid in grids):
+        return []
+    message = f"the spot frequency of {format_quantity(spot, 'Hz')} lies outside some sweeps, which get no fT or fmax"
+    return [Notice("spot-outside", message, "Choose one inside the measured band.")]
+
+
+def _condensed(notices: Iterable[Notice]) -> list[Notice]:
+    """A finding that many sweeps share is given once, for the first of them, with a count."""
+    by_code: dict[str, list[Notice]] = {}
+    for notice in dict.fromkeys(notices):
+        by_code.setdefault(notice.code, []).append(notice)
+    condensed = []
+    for alike in by_code.values():
+        first = replace(alike[0], source=f"{alike[0].source} and {len(alike) - 1} more")
+        condensed += alike if len(alike) <= _MOST_ALIKE else [first]
+    return condensed

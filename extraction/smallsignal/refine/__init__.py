@@ -1,0 +1,1 @@
+"""The fit of the whole circuit to all sweeps."""

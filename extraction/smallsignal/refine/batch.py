@@ -1,0 +1,179 @@
+"""Sweeps with equally many frequencies, each fitted for its own elements at the shared ones given."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from extraction.arrays import Complex, Mask, Real
+from extraction.smallsignal.circuit import Circuit, scattering
+from extraction.smallsignal.refine.noise import NoiseModel
+from extraction.smallsignal.refine.priors import LOGARITHMIC, SHARED, Scales, SweepPrior, sweep_prior
+from extraction.smallsignal.refine.sensitivity import jacobian
+from extraction.smallsignal.refine.start import start_values
+from extraction.smallsignal.refine.steps import bounded_step, heavy_tailed, pin
+from extraction.smallsignal.trace import Trace
+
+_POINTS_PER_BATCH = 2000  # the Jacobian then stays in the processor's cache
+_OWN = slice(SHARED, None)
+_OWN_LOGARITHMIC = LOGARITHMIC[_OWN]
+_LOWEST = np.where(_OWN_LOGARITHMIC, -np.inf, 0.0)
+_OWN_COUNT = _OWN_LOGARITHMIC.size
+_DIAGONAL = np.arange(_OWN_COUNT)
+_SETTLED = 0.02  # χ² still to be gained
+_MOST_ITERATIONS = 40
+
+
+class State(NamedTuple):
+    """`shared` holds the shared parameters, `own` each sweep's, and the rest what follows from them."""
+
+    shared: Real
+    own: Real
+    values: Real
+    residual: Complex
+    deviation: Real
+
+
+class Reduced(NamedTuple):
+    """Each sweep's normal equations with its own parameters eliminated.
+
+    Those move by `step + response @ (the shared step)`, and `covariance` is theirs at fixed shared parameters.
+    """
+
+    hessian: Real
+    gradient: Real
+    step: Real
+    response: Real
+    covariance: Real
+
+
+class Batch:
+    """`state` is the fit so far. The weights stay as `reweigh` left them, so that costs can be compared."""
+
+    def __init__(
+        self, traces: Sequence[Trace], scales: Scales, held: Mapping[str, float], shared: Real
+    ) -> None:
+        self.traces = traces
+        self.jw = np.array([trace.jw for trace in traces])
+        self.s = np.stack([trace.s for trace in traces], axis=2)
+        priors = [sweep_prior(trace, scales, held) for trace in traces]
+        self.prior = SweepPrior(*map(np.array, zip(*priors, strict=True)))
+        self._noise_model = NoiseModel(self.s)
+        self._reach = np.ones((len(traces), 1))
+        expected = self._expected(shared)
+        outer = self._circuit(self._values(shared, expected))
+        self.state = self.evaluate(shared, start_values(traces, outer, expected, self.prior))
+        self.reweigh()
+
+    def evaluate(self, shared: Real, own: Real) -> State:
+        own = np.maximum(own, _LOWEST)
+        values = self._values(shared, own)
+        residual = self.s - scattering(self._circuit(values), self.jw)
+        return State(shared, own, values, residual, (own - self._expected(shared)) * self.prior.free[:, _OWN])
+
+    def reweigh(self) -> None:
+        self.noise = self._noise_model.judge(self.state.residual)
+        self._stiffness = heavy_tailed(self.state.deviation, self.prior.width) * self.prior.free[:, _OWN]
+
+    def cost(self, state: State) -> Real:
+        """Each sweep's χ², of its data and its priors."""
+        weighted = self._weighted(state.residual)
+        return np.asarray(np.vecdot(weighted, weighted) + np.vecdot(self._stiffness, state.deviation**2))
+
+    def improve(self) -> float:
+        """One Gauss-Newton step in each sweep's own parameters. Returns the most χ² that any expected to gain."""
+        state = self.state
+        hessian, gradient = self._normal_equations(SHARED)
+        step, _ = bounded_step(hessian, gradient, state.own - _LOWEST, ~self.prior.free[:, _OWN])
+        gain = float(np.vecdot(step, gradient).max())
+        if gain < _SETTLED:
+            return gain
+        longest = np.abs(step * _OWN_LOGARITHMIC).max(axis=1, keepdims=True) + 1e-12
+        trial = self.evaluate(state.shared, state.own + step * np.minimum(1, self._reach / longest))
+        better = (self.cost(trial) <= self.cost(state))[:, None]
+        self._reach = np.where(better, np.minimum(1, 3 * self._reach), np.minimum(self._reach, longest) / 4)
+        if not better.all():
+            kept = (np.where(better, new, old) for new, old in zip(trial[1:], state[1:], strict=True))
+            trial = State(state.shared, *kept)
+        self.state = trial
+        return gain
+
+    def settle(self) -> None:
+        for _ in range(_MOST_ITERATIONS):
+            if not self.improve() >= _SETTLED:
+                return
+            self.reweigh()
+
+    def reduce(self, *, at_bounds: bool) -> Reduced:
+        """With `at_bounds`, a parameter pressing on its bound stays there, as a step needs and an error bar not."""
+        hessian, gradient = self._normal_equations(0)
+        basis = self.prior.basis
+        pull = self._stiffness[:, :, None] * basis
+        size = SHARED + basis.shape[-1]
+        shared_hessian = np.zeros((len(self.traces), size, size))
+        shared_hessian[:, :SHARED, :SHARED] = hessian[:, :SHARED, :SHARED]
+        shared_hessian[:, SHARED:, SHARED:] = basis.mT @ pull
+        shared_gradient = np.hstack([gradient[:, :SHARED], (self.state.deviation[:, None] @ pull)[:, 0]])
+
+        own_hessian, own_gradient = hessian[:, _OWN, _OWN], gradient[:, _OWN]
+        pinned: Mask = ~self.prior.free[:, _OWN]
+        if at_bounds:
+            _, pinned = bounded_step(own_hessian, own_gradient, self.state.own - _LOWEST, pinned)
+            pinned = pinned & (~self.prior.free[:, _OWN] | (self.state.own <= _LOWEST))
+        moving = ~pinned[:, :, None]
+        coupling = np.concatenate([hessian[:, _OWN, :SHARED], -pull], axis=2) * moving
+        sides = np.concatenate(
+            [own_gradient[:, :, None] * moving, -coupling, np.eye(_OWN_COUNT) * moving], axis=2
+        )
+        solved = np.linalg.solve(pin(own_hessian, pinned), sides)
+        step, response, covariance = solved[:, :, 0], solved[:, :, 1 : 1 + size], solved[:, :, 1 + size :]
+        return Reduced(
+            shared_hessian + coupling.mT @ response,
+            shared_gradient - (step[:, None] @ coupling)[:, 0],
+            step,
+            response,
+            covariance,
+        )
+
+    def _normal_equations(self, first: int) -> tuple[Real, Real]:
+        state, prior = self.state, self.prior
+        columns = jacobian(
+            self._circuit(state.values), self.jw, self.s - state.residual, self.noise.weight, first
+        )
+        flat = columns.reshape(*columns.shape[:2], -1).view(np.float64)
+        chain = (np.where(LOGARITHMIC, state.values, prior.unit) * prior.free)[:, first:]
+        hessian = (flat @ flat.mT) * (chain[:, :, None] * chain[:, None])
+        gradient = (flat @ self._weighted(state.residual)[:, :, None])[:, :, 0] * chain
+        own = _DIAGONAL + (SHARED - first)
+        hessian[:, own, own] += self._stiffness
+        gradient[:, -_OWN_COUNT:] -= self._stiffness * state.deviation
+        return hessian, gradient
+
+    def _weighted(self, residual: Complex) -> Real:
+        by_sweep = np.ascontiguousarray((residual * self.noise.weight).transpose(2, 0, 1, 3))
+        return by_sweep.reshape(len(self.traces), -1).view(np.float64)
+
+    def _expected(self, shared: Real) -> Real:
+        return np.asarray(self.prior.offset + self.prior.basis @ shared[SHARED:])
+
+    def _values(self, shared: Real, own: Real) -> Real:
+        values = np.empty_like(self.prior.unit)
+        values[:, :SHARED], values[:, _OWN] = shared[:SHARED], own
+        np.exp(values, out=values, where=LOGARITHMIC)
+        return np.where(self.prior.free, values * self.prior.unit, self.prior.held)
+
+    @staticmethod
+    def _circuit(values: Real) -> Circuit:
+        # Plain numbers are quicker than arrays of one, which matters for the live fit.
+        return Circuit(*values[0].tolist()) if len(values) == 1 else Circuit(*values.T[:, :, None])
+
+
+def batched(traces: Sequence[Trace]) -> Iterator[list[Trace]]:
+    """The traces in groups that can be a `Batch`."""
+    by_length: dict[int, list[Trace]] = {}
+    for trace in traces:
+        by_length.setdefault(trace.jw.size, []).append(trace)
+    for length, alike in by_length.items():
+        size = max(1, _POINTS_PER_BATCH // length)
+        for first in range(0, len(alike), size):
+            yield alike[first : first + size]

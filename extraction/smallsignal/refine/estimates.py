@@ -1,0 +1,68 @@
+"""Fitted parameters as element values with error bars."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from extraction.estimate import Estimate, Status
+from extraction.smallsignal.circuit import CONDUCTANCES
+from extraction.smallsignal.grading import FIXED, NOT_COMPUTABLE, graded, left_out
+from extraction.smallsignal.refine.batch import Batch
+from extraction.smallsignal.refine.joint import SharedFit
+from extraction.smallsignal.refine.priors import ELEMENTS, LOGARITHMIC, SHARED, shared_units
+from extraction.smallsignal.trace import Trace
+
+_RESISTANCES = {conductance: resistance for resistance, conductance in CONDUCTANCES.items()}
+_UNINFORMED = 0.75  # a sigma this large, in broad priors' widths, has learnt next to nothing from the data
+_ASSUMED = "the data does not determine it, so this is a typical value for a device of this size"
+
+
+def shared_estimates(fit: SharedFit) -> dict[str, Estimate]:
+    estimates = {}
+    for index, unit in enumerate(shared_units(fit.scales)):
+        name, parameter = ELEMENTS[index], float(fit.parameters[index])
+        value = math.exp(parameter) if LOGARITHMIC[index] else parameter * unit
+        estimate = _estimate(index, value, math.sqrt(abs(fit.covariance[index, index])), unit)
+        estimates[name] = estimate if fit.prior.free[index] else _held(name, fit.held[name])
+    return estimates
+
+
+def own_estimates(batch: Batch, fit: SharedFit) -> dict[Trace, dict[str, Estimate]]:
+    """The elements that depend on bias. Their sigmas include what the shared parameters' uncertainty does."""
+    reduced = batch.reduce(at_bounds=False)
+    inherited = np.vecdot(reduced.response @ fit.covariance, reduced.response)
+    spread = np.sqrt(np.abs(np.einsum("nii->ni", reduced.covariance) + inherited))
+    own = slice(SHARED, None)
+    columns = (batch.state.values[:, own], spread, batch.prior.unit[:, own], batch.prior.free[:, own])
+    return {
+        trace: {
+            _RESISTANCES.get(ELEMENTS[index], ELEMENTS[index]): (
+                _estimate(index, value, sigma, unit) if free else _held(ELEMENTS[index], value)
+            )
+            for index, (value, sigma, unit, free) in enumerate(zip(*row, strict=True), SHARED)
+        }
+        for trace, *row in zip(batch.traces, *(column.tolist() for column in columns), strict=True)
+    }
+
+
+def _held(name: str, value: float) -> Estimate:
+    if not value:
+        return left_out(FIXED)
+    return Estimate(1 / value if name in _RESISTANCES else value, 0.0, Status.ASSUMED, FIXED)
+
+
+def _estimate(index: int, value: float, spread: float, unit: float) -> Estimate:
+    """`spread` is the standard deviation of the fitted parameter."""
+    name = ELEMENTS[index]
+    if not math.isfinite(value + spread):
+        return NOT_COMPUTABLE
+    # A logarithm's interval is lopsided; sinh gives the mean of its two sides.
+    sigma = value * math.sinh(min(spread, 5.0)) if LOGARITHMIC[index] else spread * unit
+    if name in _RESISTANCES:
+        if not value > 1e-6 * sigma:
+            return Estimate(None, None, Status.WEAK, "left out: the data shows no such conductance")
+        return graded(_RESISTANCES[name], 1 / value, sigma / value**2)
+    if spread > _UNINFORMED and name != "tau":
+        return replace(graded(name, value, sigma, _ASSUMED), status=Status.ASSUMED)
+    return graded(name, value, sigma, "" if value else "rests on its bound of zero")

@@ -1,0 +1,146 @@
+"""The joint fit of cold and hot sweeps for the parameters that they share.
+
+Each sweep's own parameters are eliminated from the normal equations (a Schur complement), so time and memory
+grow linearly with the number of sweeps.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from extraction.arrays import Real
+from extraction.estimate import Estimate
+from extraction.roles import Role
+from extraction.smallsignal.refine.batch import Batch, Reduced, batched
+from extraction.smallsignal.refine.priors import (
+    LOGARITHMIC,
+    SHARED,
+    TRENDS,
+    Scales,
+    SharedPrior,
+    saturation,
+    scales_of,
+    shared_prior,
+)
+from extraction.smallsignal.refine.steps import heavy_tailed, pin, step_within
+from extraction.smallsignal.trace import Trace
+
+_LOWEST = np.concatenate([np.where(LOGARITHMIC[:SHARED], -np.inf, 0.0), np.full(len(TRENDS), -np.inf)])
+_MOST_ITERATIONS = 150
+_SETTLED = 0.01  # χ² still to be gained
+# Misfit repeats from sweep to sweep, so all the hot (or cold) ones together count as about this many.
+_INDEPENDENT_SWEEPS = 2.0
+_OUTLYING_MISFIT = 3.0  # times the median: from here on a sweep loses its say
+
+
+@dataclass(frozen=True, eq=False)
+class SharedFit:
+    """The shared elements and trend coefficients, as fitted, with all that is needed to fit a further sweep."""
+
+    scales: Scales
+    held: Mapping[str, float]
+    prior: SharedPrior
+    parameters: Real
+    covariance: Real
+
+    def batch(self, traces: Sequence[Trace]) -> Batch:
+        return Batch(traces, self.scales, self.held, self.parameters)
+
+
+def fit_jointly(
+    traces: Sequence[Trace],
+    evidence: Mapping[str, Estimate],
+    held: Mapping[str, float],
+    progress: Callable[[float], None],
+) -> tuple[SharedFit, list[Batch]]:
+    """The shared parameters, and the batches holding each sweep's own."""
+    scales = scales_of(traces)
+    prior = shared_prior(scales, evidence, held)
+    shared = np.maximum(prior.mean, _LOWEST)
+    batches = [Batch(group, scales, held, shared) for group in batched(traces)]
+    for batch in batches:
+        batch.improve()
+    radius = 0.5
+    for iteration in range(_MOST_ITERATIONS):
+        progress(iteration / (iteration + 10))
+        radius, gain = _Problem(batches, prior).advance(radius)
+        if not (gain > _SETTLED and radius > 1e-9):
+            break
+    for batch in batches:
+        batch.settle()
+    problem = _Problem(batches, prior)
+    return SharedFit(scales, held, prior, problem.shared, problem.covariance()), batches
+
+
+class _Problem:
+    """The least-squares problem under the weights that the present residuals imply."""
+
+    def __init__(self, batches: Sequence[Batch], prior: SharedPrior) -> None:
+        self._batches, self._prior = batches, prior
+        for batch in batches:
+            batch.reweigh()
+        self.shared = batches[0].state.shared
+        self._stiffness = heavy_tailed(self.shared - prior.mean, prior.width)
+        self._say = _say(batches)
+
+    def advance(self, radius: float) -> tuple[float, float]:
+        """Takes a step if one helps. Returns the next trust radius, and the χ² that was there to gain."""
+        reduced = [batch.reduce(at_bounds=True) for batch in self._batches]
+        hessian, gradient = self._normal_equations(reduced)
+        states = [batch.state for batch in self._batches]
+        before = self._cost()
+        for _ in range(8):
+            step = step_within(hessian, gradient, self.shared - _LOWEST, ~self._prior.free, radius)
+            expected = float(step @ (2 * gradient - hessian @ step))
+            shared = np.maximum(self.shared + step, _LOWEST)
+            for batch, state, own in zip(self._batches, states, reduced, strict=True):
+                batch.state = batch.evaluate(shared, state.own + (own.response @ step).clip(-2, 2))
+                # Refitting each sweep keeps the step on the floor of a curved valley.
+                batch.improve()
+            gained = before - self._cost()
+            if gained >= 0:
+                return min(1.0, 2 * radius) if gained > expected / 2 else radius, max(gained, expected)
+            radius = float(np.abs(step).max()) / 4
+            if expected < _SETTLED:
+                break
+        for batch, state in zip(self._batches, states, strict=True):
+            batch.state = state
+        return radius, expected
+
+    def covariance(self) -> Real:
+        hessian, _ = self._normal_equations([batch.reduce(at_bounds=False) for batch in self._batches])
+        free = self._prior.free
+        return np.asarray(np.linalg.inv(pin(hessian, ~free)) * np.outer(free, free))
+
+    def _normal_equations(self, reduced: Sequence[Reduced]) -> tuple[Real, Real]:
+        hessian = np.tensordot(self._say, np.concatenate([own.hessian for own in reduced]), 1)
+        gradient = self._say @ np.concatenate([own.gradient for own in reduced])
+        # Rounding in the elimination can leave a direction slightly negative.
+        levels, directions = np.linalg.eigh((hessian + hessian.T) / 2)
+        hessian = (directions * np.abs(levels)) @ directions.T
+        return hessian + np.diag(self._stiffness), gradient - self._stiffness * (
+            self.shared - self._prior.mean
+        )
+
+    def _cost(self) -> float:
+        sweeps = np.concatenate([batch.cost(batch.state) for batch in self._batches])
+        return float(
+            self._say @ sweeps + self._stiffness @ (self._batches[0].state.shared - self._prior.mean) ** 2
+        )
+
+
+def _say(batches: Sequence[Batch]) -> Real:
+    """How much each sweep counts towards the shared parameters."""
+    traces = [trace for batch in batches for trace in batch.traces]
+    misfit = np.concatenate([batch.noise.misfit for batch in batches])
+    systematic = np.concatenate([batch.noise.systematic for batch in batches])
+    hot = np.array([trace.sweep.role is Role.HOT for trace in traces])
+    say = np.array([1.01 - saturation(trace) for trace in traces])
+    for kind in (hot, ~hot):
+        if kind.any():
+            outlying = misfit[kind] / (_OUTLYING_MISFIT * np.median(misfit[kind]) + 1e-30)
+            say[kind] /= 1 + systematic[kind] ** 2 * np.minimum(outlying, 10) ** 2
+            repeats = max(0.0, say[kind].sum() / _INDEPENDENT_SWEEPS - 1)
+            say[kind] /= 1 + repeats * np.median(systematic[kind])
+    return say

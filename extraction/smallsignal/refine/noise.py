@@ -1,0 +1,92 @@
+"""How far each measured point can be trusted, judged from the residual itself.
+
+A residual has two parts. Noise differs from one frequency to the next and averages out. Misfit, from the
+calibration or from what the circuit lacks, is smooth: measuring more frequencies does not reduce it.
+"""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from extraction.arrays import Complex, Real
+
+_BLOCKS = 6
+# A smooth residual says about as much as this many independent points on each of the four traces.
+_INDEPENDENT_POINTS = 3
+_FITTED_ELEMENTS = 8
+_FLOOR = 3e-7  # relative: keeps the normal equations of noise-free data within double precision
+_POOLED_POINTS = 12  # how many points' worth of the whole sweep's noise level each block is given
+_CHANCE = 1.3  # block means up to this many variances are put down to noise
+
+
+class Noise(NamedTuple):
+    """`weight` is 1/σ of each real and imaginary part; the others have one entry for each sweep.
+
+    `misfit` is a mean squared relative error, and `systematic` the share of the variance that it makes up.
+    """
+
+    weight: Real
+    misfit: Real
+    systematic: Real
+
+
+class NoiseModel:
+    """For measured S-parameters shaped (2, 2, sweep, frequency)."""
+
+    def __init__(self, s: Complex) -> None:
+        self._conjugate = s.conj()
+        self._power = _power(s) + 1e-12
+        level = np.log(self._power)
+        self._level = level - _sweep_mean(level)
+        self._level_spread = _sweep_mean(self._level**2) + 1e-9
+        self._starts, self._lengths = _blocks(s.shape[-1])
+
+    def judge(self, residual: Complex) -> Noise:
+        count = residual.shape[-1]
+        white = self._white(residual)
+        precision = 1 / white
+        variance = 1 / np.add.reduceat(self._power * precision, self._starts, axis=-1)
+        mean = np.add.reduceat(residual * self._conjugate * precision, self._starts, axis=-1) * variance
+
+        # The maximum-likelihood variance between blocks, by fixed-point iteration.
+        squares = _power(mean)
+        excess = squares - _CHANCE * variance
+        misfit = _sweep_mean(squares)
+        for _ in range(2):
+            trust = (variance + misfit) ** -2
+            misfit = np.maximum(_sweep_mean(trust * excess) / _sweep_mean(trust), 0)
+
+        systematic = (misfit * max(1, count / _INDEPENDENT_POINTS)) * self._power
+        precision = 1 / (white + systematic)
+        return Noise(np.sqrt(2 * precision), misfit.ravel(), _sweep_mean(systematic * precision).ravel())
+
+    def _white(self, residual: Complex) -> Real:
+        """The noise variance: a power of |S| between additive and proportional, with a level for each block."""
+        count = residual.shape[-1]
+        jumps = np.empty(residual.shape)
+        jumps[..., 1:] = _power(residual[..., 1:] - residual[..., :-1])
+        jumps[..., 0] = jumps[..., 1]
+        jumps += 2 * _FLOOR**2 * self._power
+        exponent = _sweep_mean(np.log(jumps) * self._level) / self._level_spread
+        shape = np.exp(np.minimum(np.maximum(exponent, 0), 1) * self._level)
+        sums = np.add.reduceat(jumps / shape, self._starts, axis=-1)
+        pooled = _sweep_mean(sums) * (self._starts.size / count)
+        levels = (sums + _POOLED_POINTS * pooled) / (self._lengths + _POOLED_POINTS)
+        unfitted = 1 - _FITTED_ELEMENTS / (8 * count)
+        return np.asarray(shape * (levels / (2 * unfitted)).repeat(self._lengths, axis=-1))
+
+
+@lru_cache(maxsize=64)
+def _blocks(count: int) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    edges = np.linspace(0, count, min(_BLOCKS, count // 2) + 1).astype(np.intp)
+    return edges[:-1], np.diff(edges)
+
+
+def _power(values: Complex) -> Real:
+    return np.asarray(values.real**2 + values.imag**2)
+
+
+def _sweep_mean(values: Real) -> Real:
+    return np.asarray(np.add.reduce(values, axis=(0, 1, 3))[:, None] / (4 * values.shape[-1]))

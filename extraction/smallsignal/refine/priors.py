@@ -1,0 +1,210 @@
+"""What is known before the fit: sizes scaled from the data, the DC readings, and smoothness across bias.
+
+The lead, series and parasitic elements are shared by all sweeps. Each of the others has its own value in each
+sweep, expected near a trend against bias whose coefficients are shared too. Elements that must be positive are
+fitted as logarithms, so their widths are relative; the rest are fitted in units of their width, from zero up.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from extraction.arrays import Mask, Real
+from extraction.estimate import Estimate
+from extraction.roles import Role
+from extraction.smallsignal.circuit import Circuit
+from extraction.smallsignal.names import SUBSTRATE
+from extraction.smallsignal.trace import Trace
+from extraction.twoport import Z0
+
+ELEMENTS = Circuit._fields
+SHARED = ELEMENTS.index("csub")  # how many come before the first that depends on bias
+LOGARITHMIC = np.array(
+    [name not in ("lb", "lc", "le", "cbep", "cbcp", "tau", "gbc", "go") for name in ELEMENTS]
+)
+_OFF_WHEN_COLD = dict.fromkeys(("gpi", "gm0", "tau", "gbc", "go"), 0.0)
+
+# (element, feature): the mean and width of its coefficient. A "level" is relative to the size in `Scales`.
+TRENDS = {
+    ("csub", "level"): (0.0, 1.5),
+    ("csub", "vce"): (-0.2, 0.25),
+    ("csub", "vce²"): (0.0, 0.1),
+    ("rbk", "level"): (0.0, 2.0),
+    ("rbk", "vce"): (0.0, 0.15),
+    ("cbk", "level"): (0.0, 1.5),
+    ("cbk", "vce"): (0.0, 0.15),
+    ("rbi", "level"): (0.0, 1.0),
+    ("rbi", "hot"): (0.0, 0.3),
+    ("rbi", "drive"): (0.0, 0.7),
+    ("cbci", "level"): (0.0, 1.0),
+    ("cbci", "vcb"): (-0.25, 0.2),
+    ("cbci", "hot"): (0.0, 0.2),
+    ("cbci", "drive"): (0.0, 0.5),
+    ("cbcx", "level"): (0.0, 1.0),
+    ("cbcx", "vcb"): (-0.25, 0.2),
+    ("cbcx", "vcb²"): (0.0, 0.1),
+    ("gm0", "ic"): (-0.02, 0.08),  # −ln of the collector current's ideality
+    ("gm0", "shortfall"): (0.0, 0.25),  # high injection and self-heating, which pass for Re
+    ("gpi", "ib"): (-0.08, 0.15),  # −ln of the base current's ideality
+}
+_TREND_ROWS = [ELEMENTS.index(element) - SHARED for element, _ in TRENDS]
+_JUNCTION_POTENTIAL = 0.8
+
+
+@dataclass(frozen=True)
+class Scales:
+    """The device's orders of magnitude, and the bias about which the trends are taken."""
+
+    rb: float
+    re: float
+    cbe: float
+    cbc: float
+    cce: float
+    omega: float
+    vce: float
+    vcb: float
+
+    @property
+    def inductance(self) -> float:
+        return 0.3 * max(Z0, self.rb) / self.omega
+
+
+def scales_of(traces: Sequence[Trace]) -> Scales:
+    hot = [trace for trace in traces if trace.sweep.role is Role.HOT]
+    # The sweeps with the least gain show the passive elements best.
+    quiet = sorted(traces, key=lambda trace: trace.sizes.gm)[: max(1, len(traces) // 3)]
+    rb, cbe, cbc, cce = (
+        float(np.median([getattr(t.sizes, n) for t in quiet])) for n in ("rb", "cbe", "cbc", "cce")
+    )
+    re = min([0.15 * rb] + [0.5 / trace.sizes.gm for trace in hot])
+    biases = [t.bias for t in hot or traces if math.isfinite(t.bias.vce - t.bias.vbe)]
+    vce, vcb = np.median([(b.vce, b.vce - b.vbe) for b in biases], axis=0) if biases else (0.0, 0.0)
+    omega = float(np.median([trace.omega[-1] for trace in traces]))
+    return Scales(rb, re, cbe, cbc, max(cce, 0.1 * cbc), omega, float(vce), float(vcb))
+
+
+class SharedPrior(NamedTuple):
+    """For the shared elements and then the trend coefficients."""
+
+    mean: Real
+    width: Real
+    free: Mask
+
+
+def shared_units(scales: Scales) -> list[float]:
+    return [scales.inductance] * 3 + [1.0] * 3 + [0.3 * scales.cbe, 0.3 * scales.cbc]
+
+
+def shared_prior(scales: Scales, evidence: Mapping[str, Estimate], held: Mapping[str, float]) -> SharedPrior:
+    """`evidence` from the direct methods replaces the broad prior of an element that it knows better."""
+    resistances = {"rbx": 0.3 * scales.rb, "rc": 0.4 * scales.rb, "re": scales.re}
+    rows = []
+    for name, unit in zip(ELEMENTS, shared_units(scales), strict=False):
+        broad = (math.log(resistances[name]), 1.0) if name in resistances else (0.0, 1.0)
+        known = evidence.get(name)
+        if known and known.value is not None and known.sigma is not None:
+            if name not in resistances:
+                broad = min(broad, (known.value / unit, known.sigma / unit), key=lambda prior: prior[1])
+            elif known.value > known.sigma:
+                broad = math.log(known.value), known.sigma / known.value
+        rows.append(broad)
+    mean, width = np.array([*rows, *TRENDS.values()]).T
+    free = np.array([name not in held for name in ELEMENTS[:SHARED]] + [True] * len(TRENDS))
+    return SharedPrior(mean, np.maximum(width, 1e-6), free)
+
+
+class SweepPrior(NamedTuple):
+    """The elements that depend on bias are expected at `offset + basis @ coefficients`, within `width`.
+
+    `unit`, `free` and `held` cover all elements. Each field may have a leading axis of sweeps.
+    """
+
+    offset: Real
+    basis: Real
+    width: Real
+    unit: Real
+    free: Mask
+    held: Real
+
+
+def sweep_prior(trace: Trace, scales: Scales, held: Mapping[str, float]) -> SweepPrior:
+    features = _features(trace, scales)
+    basis = np.zeros((len(ELEMENTS) - SHARED, len(TRENDS)))
+    basis[_TREND_ROWS, range(len(TRENDS))] = [features[feature] for _, feature in TRENDS]
+    expected = _expected(trace, scales, features)
+    size, width = np.array([expected[name] for name in ELEMENTS[SHARED:]]).T
+    logarithmic = LOGARITHMIC[SHARED:]
+    if not features["hot"]:
+        held = {
+            name: held[name] for name in (*ELEMENTS[:SHARED], *SUBSTRATE) if name in held
+        } | _OFF_WHEN_COLD
+    return SweepPrior(
+        offset=np.log(size) * logarithmic,
+        basis=basis,
+        width=width,
+        unit=np.concatenate([shared_units(scales), np.where(logarithmic, 1.0, size)]),
+        free=np.array([name not in held for name in ELEMENTS]),
+        held=np.array([held.get(name, 0.0) for name in ELEMENTS]),
+    )
+
+
+def saturation(trace: Trace) -> float:
+    """From 0 to 1 as the collector junction of a hot sweep nears the emitter junction's forward voltage."""
+    bias = trace.bias
+    if trace.sweep.role is not Role.HOT or not (bias.vbe > 0 and math.isfinite(bias.vce)):
+        return 0.0
+    return min(1.0, max(0.0, 1 - bias.vce / bias.vbe - 0.2) / 0.4)
+
+
+def _features(trace: Trace, scales: Scales) -> dict[str, float]:
+    bias, hot = trace.bias, trace.sweep.role is Role.HOT
+    vce = _depletion(bias.vce) - _depletion(scales.vce) if math.isfinite(bias.vce) else 0.0
+    vcb = (
+        _depletion(bias.vce - bias.vbe) - _depletion(scales.vcb)
+        if math.isfinite(bias.vce - bias.vbe)
+        else 0.0
+    )
+    gain = hot * trace.sizes.gm * scales.rb / 2
+    return {
+        "level": 1.0,
+        "hot": float(hot),
+        "vce": vce,
+        "vce²": vce**2,
+        "vcb": vcb,
+        "vcb²": vcb**2,
+        "drive": gain / (1 + gain),
+        "ic": float(hot and bias.ic > 0),
+        "ib": float(hot and bias.ib > 0),
+        "shortfall": max(0.0, 1 - trace.sizes.gm / trace.ideal_gm) if hot and bias.ic > 0 else 0.0,
+    }
+
+
+def _depletion(reverse_voltage: float) -> float:
+    """A junction capacitance's logarithm is a straight line in this."""
+    return math.log(max(0.25, 1 + reverse_voltage / _JUNCTION_POTENTIAL))
+
+
+def _expected(trace: Trace, scales: Scales, features: Mapping[str, float]) -> dict[str, tuple[float, float]]:
+    """Each element's size and how far from its trend it may lie."""
+    bias, sizes = trace.bias, trace.sizes
+    unknown_bias = 0.0 if math.isfinite(bias.vce - bias.vbe) else 0.1
+    loose = unknown_bias + saturation(trace)
+    shortfall = features["shortfall"]
+    gm = (trace.ideal_gm, 0.02 + 0.3 * shortfall**2 + loose) if features["ic"] else (sizes.gm, 1.0)
+    return {
+        "csub": (scales.cce, 0.02 + unknown_bias),
+        "rbk": (3 / (scales.omega * scales.cce), 0.02 + loose),
+        "cbk": (scales.cce / 2, 0.02 + loose),
+        "rbi": (0.6 * scales.rb, 0.1 + loose),
+        "gpi": (bias.ib / trace.thermal_voltage, 0.15 + loose) if features["ib"] else (gm[0] / 100, 2.0),
+        "cpi": (max(sizes.cbe, scales.cbe), 1.5),
+        "cbci": (0.4 * scales.cbc, 0.05 + 0.2 * shortfall**2 + loose),
+        "cbcx": (0.5 * scales.cbc, 0.02 + loose),
+        "gm0": gm,
+        "tau": (0.5 / scales.omega, 1.0),
+        "gbc": (1e-4 * sizes.gm + 1e-3 * scales.omega * scales.cbc, 1.0),
+        "go": (1e-2 * sizes.gm + 1e-2 * scales.omega * scales.cbc, 1.0),
+    }

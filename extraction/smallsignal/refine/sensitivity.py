@@ -1,0 +1,62 @@
+"""Analytic derivatives of the circuit's S-parameters.
+
+By Tellegen's theorem a branch admittance y gives dS_ij/dy = −(Z0/2)·ṽ_i·v_j, and a branch impedance z gives
+dS_ij/dz = (Z0/2)·ĩ_i·i_j. Here v and i are the branch's response to port j, and ṽ and ĩ its response to port i
+in the adjoint circuit, whose S is the transpose.
+"""
+
+import numpy as np
+
+from extraction.arrays import Complex, Real
+from extraction.smallsignal.circuit import Circuit, branches
+from extraction.twoport import Z0
+
+
+def jacobian(c: Circuit, jw: Complex, s: Complex, weight: Real, first: int = 0) -> Complex:
+    """weight·dS/d(element), shaped (sweep, element, 2, 2, frequency), for `Circuit`'s fields from `first` on.
+
+    `s` is the circuit's own S; it and `weight` are shaped (2, 2, sweep, frequency).
+    """
+    both = np.empty((2, 2, 2, *jw.shape), dtype=np.complex128)
+    both[:, :, 0], both[:, :, 1] = s, s.swapaxes(0, 1)
+    b = branches(c, jw, both)
+    v_bcx = b.v_be - b.v_ce
+    i_rbi = b.i_rbx - jw * c.cbcx * v_bcx
+    v_pi = b.v_be - c.rbi * i_rbi
+    v_bci = v_pi - b.v_ce
+
+    # Y_substrate = 1 / (1/(jω·Csub) + Rbk/bulk), with bulk = 1 + jω·Rbk·Cbk.
+    bulk = 1 + jw * (c.rbk * c.cbk)
+    share = 1 / (bulk + jw * (c.rbk * c.csub))
+    by_rbk = (jw * c.csub * share) ** 2
+    delay = np.exp(jw * -c.tau)
+    minus_jw = -jw
+    terms: tuple[tuple[Complex, Complex, Complex | float], ...] = (
+        (b.i_lb, b.i_lb, jw),
+        (b.i_lc, b.i_lc, jw),
+        (b.i_le, b.i_le, jw),
+        (b.i_rbx, b.i_rbx, 1.0),
+        (b.i_rc, b.i_rc, 1.0),
+        (b.i_re, b.i_re, 1.0),
+        (b.v_cbep, b.v_cbep, minus_jw),
+        (b.v_cbcp, b.v_cbcp, minus_jw),
+        (b.v_substrate, b.v_substrate, minus_jw * (bulk * share) ** 2),
+        (b.v_substrate, b.v_substrate, by_rbk),
+        (b.v_substrate, b.v_substrate, minus_jw * by_rbk * c.rbk**2),
+        (i_rbi, i_rbi, 1.0),
+        (v_pi, v_pi, -1.0),
+        (v_pi, v_pi, minus_jw),
+        (v_bci, v_bci, minus_jw),
+        (v_bcx, v_bcx, minus_jw),
+        (b.v_ce, v_pi, -delay),
+        (b.v_ce, v_pi, jw * c.gm0 * delay),
+        (v_bci, v_bci, -1.0),
+        (b.v_ce, b.v_ce, -1.0),
+    )[first:]
+
+    result = np.empty((jw.shape[0], len(terms), 2, 2, jw.shape[1]), dtype=np.complex128)
+    by_element = result.transpose(1, 2, 3, 0, 4)
+    for derivative, (adjoint, forward, factor) in zip(by_element, terms, strict=True):
+        np.multiply(adjoint[:, None, 1], forward[:, 0] * factor, out=derivative)
+    by_element *= (Z0 / 2 * weight).astype(np.complex128)
+    return result

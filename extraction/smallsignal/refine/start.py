@@ -1,0 +1,47 @@
+"""Where the fit of a sweep starts: its direct values, kept physical."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from extraction.arrays import Real
+from extraction.smallsignal.circuit import Circuit, inner_admittance
+from extraction.smallsignal.refine.priors import ELEMENTS, LOGARITHMIC, SHARED, SweepPrior
+from extraction.smallsignal.trace import Trace
+
+_MOST_WIDTHS = 3.0  # how far from its expected value a start may lie
+_COLUMNS = {name: column for column, name in enumerate(ELEMENTS[SHARED:])}
+
+
+def start_values(traces: Sequence[Trace], outer: Circuit, expected: Real, prior: SweepPrior) -> Real:
+    """Each sweep's own parameters, from the exact ABCD relations inside the extrinsic elements of `outer`."""
+    jw = np.array([trace.jw for trace in traces])
+    omega = jw.imag
+    (y11, y12), (y21, y22) = inner_admittance(outer, jw, np.stack([trace.s for trace in traces], axis=2))
+    start = expected.copy()
+
+    def take(name: str, direct: Real) -> Real:
+        column = _COLUMNS[name]
+        centre, reach = expected[:, column], _MOST_WIDTHS * prior.width[:, column]
+        unit = prior.unit[:, SHARED + column]
+        logarithmic = LOGARITHMIC[SHARED + column]
+        wanted = np.log(direct) if logarithmic else direct / unit
+        wanted = np.minimum(np.maximum(wanted, centre - reach if logarithmic else 0), centre + reach)
+        start[:, column] = np.where(np.isfinite(wanted), wanted, centre)
+        return np.asarray(np.exp(start[:, column]) if logarithmic else start[:, column] * unit)[:, None]
+
+    def slope(values: Real) -> Real:
+        return np.asarray(np.vecdot(values, omega) / np.vecdot(omega, omega))
+
+    z_in = 1 / (y11 + y12)
+    a11 = 1 + jw * (outer.rbi * outer.cbci)
+    upper = slice(omega.shape[1] // 2, None)
+    rbi = take("rbi", z_in[:, upper].real.mean(axis=1))
+    y_pi = a11 / (z_in - rbi)
+    take("cpi", slope(y_pi.imag))
+    gm = (y21 - y12) * z_in * y_pi
+    take("gm0", np.abs(gm).mean(axis=1))
+    take("tau", -slope(np.angle(gm)))
+    cbc = slope(((y11 * y22 - y12 * y21) / (y11 + y12 + y21 + y22)).imag)
+    take("cbci", cbc - take("cbcx", cbc * np.ravel(outer.cbcx / (outer.cbcx + outer.cbci)))[:, 0])
+    return start

@@ -1,0 +1,114 @@
+"""A de-embedded sweep as the methods take it, with rough sizes read straight off its Y-parameters."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from extraction.arrays import Complex, Real
+from extraction.measurements import Bias, Sweep
+from extraction.smallsignal.options import Band
+from extraction.twoport import s_to_y
+
+FEWEST_FREQUENCIES = 4
+_BOLTZMANN_OVER_CHARGE = 8.617333262e-5  # V/K
+_ROOM_TEMPERATURE = 27.0
+_TINY = 1e-30
+
+
+@dataclass(frozen=True)
+class Sizes:
+    """Positive orders of magnitude, extrinsic elements included, from which priors and bands are scaled."""
+
+    gm: float
+    cbe: float
+    cbc: float
+    cce: float
+    rb: float
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """`jw` and `s`, shaped (2, 2, frequency), cover the band only. `polarity` is −1 for a pnp."""
+
+    sweep: Sweep
+    jw: Complex
+    s: Complex
+    polarity: float = 1.0
+
+    @property
+    def omega(self) -> Real:
+        return self.jw.imag
+
+    @property
+    def fittable(self) -> bool:
+        return self.jw.size >= FEWEST_FREQUENCIES
+
+    @cached_property
+    def bias(self) -> Bias:
+        """With the signs of an npn."""
+        bias, sign = self.sweep.bias, self.polarity
+        return Bias(sign * bias.vbe, sign * bias.vce, sign * bias.ib, sign * bias.ic, sign * bias.vse)
+
+    @property
+    def thermal_voltage(self) -> float:
+        celsius = _ROOM_TEMPERATURE if self.sweep.temperature is None else self.sweep.temperature
+        return _BOLTZMANN_OVER_CHARGE * (celsius + 273.15)
+
+    @property
+    def ideal_gm(self) -> float:
+        """Ic/Vt, or NaN without a forward collector current."""
+        return self.bias.ic / self.thermal_voltage if self.bias.ic > 0 else math.nan
+
+    @cached_property
+    def y(self) -> Complex:
+        return np.moveaxis(s_to_y(np.moveaxis(self.s, -1, 0)), 0, -1)
+
+    @property
+    def low(self) -> slice:
+        """The frequencies at which the capacitances are not yet hidden behind the resistances."""
+        return slice(max(3, int(np.searchsorted(self.omega, self.omega[-1] / 8))))
+
+    @cached_property
+    def sizes(self) -> Sizes:
+        (y11, y12), (y21, y22) = self.y
+        omega, low = self.omega, self.low
+        lowest = slice(max(2, low.stop // 4))
+        high = slice(min(omega.size - 2, int(np.searchsorted(omega, omega[-1] / 2))), None)
+
+        def capacitance(susceptance: Real) -> float:
+            return abs(float(susceptance[low] @ omega[low] / (omega[low] @ omega[low]))) + _TINY
+
+        z_in = 1 / (y11[high] + y12[high])
+        return Sizes(
+            gm=abs(complex((y21[lowest] - y12[lowest]).sum())) / lowest.stop + _TINY,
+            cbe=capacitance((y11 + y12).imag),
+            cbc=capacitance(y12.imag),
+            cce=capacitance((y22 + y12).imag),
+            rb=max(float(z_in.real.sum()), 0.02 * float(np.abs(z_in).sum())) / z_in.size,
+        )
+
+    def with_ports_exchanged(self) -> "Trace":
+        return Trace(
+            replace(self.sweep, s=self.sweep.s[:, ::-1, ::-1]), self.jw, self.s[::-1, ::-1], self.polarity
+        )
+
+
+def trace_of(sweep: Sweep, band: Band | None = None, polarity: float = 1.0) -> Trace:
+    inside = band_slice(sweep.frequency, band)
+    return Trace(sweep, 2j * np.pi * sweep.frequency[inside], np.moveaxis(sweep.s[inside], 0, -1), polarity)
+
+
+def band_slice(frequency: Real, band: Band | None) -> slice:
+    """The ascending frequencies inside `band`, its ends included however they were rounded."""
+    if band is None:
+        return slice(0, frequency.size)
+    first, last = np.searchsorted(frequency, (band[0] * (1 - 1e-9), band[1] * (1 + 1e-9)))
+    return slice(int(first), int(last))
+
+
+def evenly(traces: Sequence[Trace], most: int) -> list[Trace]:
+    """At most `most` of the traces, spread over the whole sequence."""
+    return [traces[i] for i in np.linspace(0, len(traces) - 1, min(most, len(traces))).round().astype(int)]
