@@ -3,11 +3,11 @@
 import math
 
 from extraction.estimate import Estimate, Status, finite_or_none
+from extraction.smallsignal.options import Options
 
 _WEAK_ABOVE = 0.25  # sigma over value
 _MAY_BE_ZERO = frozenset({"lb", "lc", "le", "cbep", "cbcp", "cbk", "tau"})
 
-FIXED = "fixed by the user"
 NOT_COMPUTABLE = Estimate(math.nan, None, Status.FAILED, "not computable")
 
 
@@ -24,8 +24,16 @@ def left_out(reason: str) -> Estimate:
     return Estimate(None, None, Status.ASSUMED, f"left out: {reason}")
 
 
-def fixed(value: float | None) -> Estimate:
-    return left_out(FIXED) if value is None else Estimate(value, 0.0, Status.ASSUMED, FIXED)
+def given_elements(options: Options) -> dict[str, Estimate]:
+    """The elements that are reused or fixed, and so not taken from this data."""
+    given = {name: Estimate(e.value, e.sigma, Status.ASSUMED, "reused") for name, e in options.reused.items()}
+    for name, value in options.fixed.items():
+        given[name] = (
+            left_out("by the user") if value is None else Estimate(value, 0.0, Status.ASSUMED, "fixed")
+        )
+    if "csub" in given and not given["csub"].value:
+        given |= dict.fromkeys(("rbk", "cbk"), left_out("there is no Csub"))
+    return given
 
 
 def circuit_value(estimate: Estimate | None) -> float:

@@ -16,15 +16,19 @@ from extraction.smallsignal.pipeline import extract_with_model
 from extraction.smallsignal.points import point_results
 from extraction.smallsignal.results import Extraction, PointResult
 from extraction.smallsignal.screening import admit, screen
+from extraction.smallsignal.trace import evenly
 
 # Cold sweeps say little about Re, so the shared elements are fitted again once this many hot ones are in.
 _REFIT_AT = (1, 10)
 
 
 class LiveExtractor:
-    """One device at one temperature. Feed it every sweep as measured, dummies too."""
+    """One device at one temperature. Feed it every sweep as measured, dummies too.
 
-    def __init__(self, options: Options) -> None:
+    The sweeps of `earlier` count as already added, without being fitted one by one.
+    """
+
+    def __init__(self, options: Options, earlier: Dataset | None = None) -> None:
         self._options = options
         self._pads = Pads()
         self._sweeps: list[Sweep] = []
@@ -32,7 +36,13 @@ class LiveExtractor:
         self._first_hot: list[Sweep] = []
         self._notices: dict[Notice, None] = {}
         self._model = self._fit()
-        self._stale = False
+        self._earlier = earlier or Dataset()
+        for sweep in self._earlier.sweeps:
+            if sweep.role.is_dummy:
+                self._pads.add(sweep)
+            (self._first_hot if sweep.role is Role.HOT else self._not_hot).append(sweep)
+        self._first_hot = evenly(self._first_hot, _REFIT_AT[-1])
+        self._stale = earlier is not None
 
     @property
     def extrinsic(self) -> Mapping[str, Estimate]:
@@ -67,7 +77,8 @@ class LiveExtractor:
 
     def finish_step(self) -> Extraction:
         """The joint fit of all sweeps so far, exactly as `extract` gives it. Later sweeps use its elements."""
-        extraction, model = extract_with_model(Dataset(sweeps=tuple(self._sweeps)), self._options, None)
+        dataset = replace(self._earlier, sweeps=(*self._earlier.sweeps, *self._sweeps))
+        extraction, model = extract_with_model(dataset, self._options, None)
         self._model, self._stale = replace(model, fitted={}), False
         return extraction
 

@@ -7,10 +7,9 @@ from dataclasses import dataclass, field, replace
 from extraction.estimate import Estimate, Status
 from extraction.figure import Figure
 from extraction.notice import Notice
-from extraction.smallsignal.circuit import circuit_values
 from extraction.smallsignal.direct.extrinsic import DirectExtrinsic, direct_extrinsic, missing_sweeps
 from extraction.smallsignal.direct.intrinsic import direct_intrinsic
-from extraction.smallsignal.grading import left_out
+from extraction.smallsignal.grading import given_elements, left_out
 from extraction.smallsignal.names import EXTRINSIC, SUBSTRATE
 from extraction.smallsignal.options import Options
 from extraction.smallsignal.refine.batch import batched
@@ -59,7 +58,7 @@ class DeviceModel:
             substrate = self.direct.substrate_at(trace)
             elements, regressions = direct_intrinsic(trace, self.extrinsic | substrate, self.options)
             return elements | substrate, regressions.figures() if figures else ()
-        substrate = {name: refined[name] for name in SUBSTRATE if self.fit and name not in self.fit.held}
+        substrate = {name: refined[name] for name in SUBSTRATE if self.fit and name not in self.fit.given}
         elements = {name: e for name, e in refined.items() if name not in SUBSTRATE} | substrate
         if not figures:
             return elements, ()
@@ -110,25 +109,21 @@ def _refined(
     progress: Callable[[float], None],
 ) -> DeviceModel:
     traces = [*evenly(device.cold, _MOST_COLD), *hot]
-    held = circuit_values(options.fixed)
-    absent = dict.fromkeys(SUBSTRATE, 0.0)
-    if held.get("csub") == 0:
-        held |= absent
 
-    def fitted_with(held: Mapping[str, float]) -> DeviceModel:
-        fit, batches = fit_jointly(traces, direct.elements, held, progress)
+    def fitted_with(given: Elements) -> DeviceModel:
+        fit, batches = fit_jointly(traces, direct.elements, given, progress)
         fitted = {trace: own for batch in batches for trace, own in own_estimates(batch, fit).items()}
         typical = min(hot or traces, key=lambda trace: abs(trace.bias.vce - fit.scales.vce))
         extrinsic = shared_estimates(fit) | {name: fitted[typical][name] for name in SUBSTRATE}
         return DeviceModel(options, extrinsic, direct, typical.bias.vce, (), fit, fitted)
 
-    model = fitted_with(held)
-    if "csub" in held or _shows_substrate(model):
+    given = given_elements(options)
+    model = fitted_with(given)
+    if "csub" in given or _shows_substrate(model):
         return model
-    model = fitted_with(held | absent)
+    model = fitted_with(given | dict.fromkeys(SUBSTRATE, left_out(_NO_SUBSTRATE)))
     notice = Notice("no-substrate", f"{_NO_SUBSTRATE}, so it is left out", severity="info")
-    extrinsic = model.extrinsic | dict.fromkeys(SUBSTRATE, left_out(_NO_SUBSTRATE))
-    return replace(model, extrinsic=extrinsic, substrate_vce=math.nan, notices=(notice,))
+    return replace(model, substrate_vce=math.nan, notices=(notice,))
 
 
 def _shows_substrate(model: DeviceModel) -> bool:

@@ -1,7 +1,12 @@
 """The choices that steer a small-signal extraction."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
+
+from extraction.errors import InputError
+from extraction.estimate import Estimate
+from extraction.smallsignal import names
 
 Band = tuple[float, float]
 
@@ -11,7 +16,8 @@ class Options:
     """Everything left at its default is chosen from the data.
 
     `band` limits the fit and E_tot, and `regression_bands` single regressions by name. fT and fmax are
-    extrapolated from `spot`. `fixed` holds elements at given values; None leaves one out.
+    extrapolated from `spot`. `fixed` holds elements at given values; None leaves one out. `reused` holds
+    extrinsic elements at an earlier extraction's values, whose sigmas then count towards the others'.
     """
 
     method: str = "refined"
@@ -20,3 +26,31 @@ class Options:
     spot: float | None = None
     regression_bands: Mapping[str, Band] = field(default_factory=dict)
     fixed: Mapping[str, float | None] = field(default_factory=dict)
+    reused: Mapping[str, Estimate] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        check_names("method", [self.method], names.METHODS)
+        check_names("substrate method", [self.substrate_method], names.SUBSTRATE_METHODS)
+        check_names("regression band", self.regression_bands, names.REGRESSION_BANDS)
+        check_names("element", self.fixed, names.EXTRINSIC + names.INTRINSIC)
+        check_names("extrinsic element", self.reused, names.EXTRINSIC)
+        for low, high in filter(None, [self.band, *self.regression_bands.values()]):
+            if not 0 <= low < high:
+                raise InputError(
+                    f"the band {low:g} Hz to {high:g} Hz does not rise", remedy="Put the lower end first."
+                )
+        if self.spot is not None and not self.spot > 0:
+            raise InputError("the spot frequency must be above zero")
+        for name, value in self.fixed.items():
+            if value is None:
+                continue
+            if not 0 <= value < math.inf or (value == 0 and name in ("rpi", "rbc", "ro")):
+                raise InputError(
+                    f"{name} cannot be fixed at {value:g}", remedy="Give a positive value, or none."
+                )
+
+
+def check_names(kind: str, given: Iterable[str], known: Collection[str]) -> None:
+    for name in given:
+        if name not in known:
+            raise InputError(f"there is no {kind} {name!r}", remedy=f"Choose from {', '.join(known)}.")

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 
@@ -11,6 +12,8 @@ from extraction.arrays import Complex, Real
 from extraction.measurements import Bias, Sweep
 from extraction.smallsignal.options import Band
 from extraction.twoport import s_to_y
+
+T = TypeVar("T")
 
 FEWEST_FREQUENCIES = 4
 _BOLTZMANN_OVER_CHARGE = 8.617333262e-5  # V/K
@@ -109,6 +112,6 @@ def band_slice(frequency: Real, band: Band | None) -> slice:
     return slice(int(first), int(last))
 
 
-def evenly(traces: Sequence[Trace], most: int) -> list[Trace]:
-    """At most `most` of the traces, spread over the whole sequence."""
-    return [traces[i] for i in np.linspace(0, len(traces) - 1, min(most, len(traces))).round().astype(int)]
+def evenly(items: Sequence[T], most: int) -> list[T]:
+    """At most `most` of the items, spread over the whole sequence."""
+    return [items[i] for i in np.linspace(0, len(items) - 1, min(most, len(items))).round().astype(int)]

@@ -14,7 +14,7 @@ from extraction.smallsignal.direct.cutoff import parasitic_capacitances
 from extraction.smallsignal.direct.junction import FEWEST_VOLTAGES, JunctionLaw, fit_junction, junction_figure
 from extraction.smallsignal.direct.overdriven import series_elements
 from extraction.smallsignal.direct.substrate import iterated_cbep, substrate_network
-from extraction.smallsignal.grading import circuit_value, fixed
+from extraction.smallsignal.grading import circuit_value, given_elements
 from extraction.smallsignal.names import EXTRINSIC, SUBSTRATE
 from extraction.smallsignal.options import Options
 from extraction.smallsignal.screening import Device
@@ -45,9 +45,9 @@ class DirectExtrinsic:
         return {"csub": replace(csub, value=circuit_value(csub) * float(here / there))}
 
 
-def direct_extrinsic(device: Device, options: Options, given: Mapping[str, Estimate]) -> DirectExtrinsic:
-    """Runs each stage that has its sweeps. Elements that are `given` or fixed are used as they are."""
-    given = {**given, **{name: fixed(value) for name, value in options.fixed.items() if name in EXTRINSIC}}
+def direct_extrinsic(device: Device, options: Options, borrowed: Mapping[str, Estimate]) -> DirectExtrinsic:
+    """Runs each stage that has its sweeps. Elements that are `borrowed`, reused or fixed are used as they are."""
+    given = {**borrowed, **{name: e for name, e in given_elements(options).items() if name in EXTRINSIC}}
     result = DirectExtrinsic(dict(given))
 
     def take(elements: Mapping[str, Estimate], figures: Mapping[str, Figure]) -> None:

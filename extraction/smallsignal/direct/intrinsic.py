@@ -8,7 +8,7 @@ from extraction.smallsignal.direct.abcd import abcd_elements
 from extraction.smallsignal.direct.closed_form import closed_form_elements
 from extraction.smallsignal.direct.regression import Regressions
 from extraction.smallsignal.direct.spread import Variants, value_and_sigma
-from extraction.smallsignal.grading import fixed, graded
+from extraction.smallsignal.grading import given_elements, graded
 from extraction.smallsignal.names import INTRINSIC
 from extraction.smallsignal.options import Options
 from extraction.smallsignal.trace import Trace
@@ -25,5 +25,5 @@ def direct_intrinsic(
         name: graded(name, *value_and_sigma(rows))
         for name, rows in method(y, trace.omega, variants.fit).items()
     }
-    found |= {name: fixed(value) for name, value in options.fixed.items()}
+    found |= given_elements(options)
     return {name: found[name] for name in INTRINSIC if name in found}, variants.fit

@@ -141,7 +141,7 @@ class Batch:
             self._circuit(state.values), self.jw, self.s - state.residual, self.noise.weight, first
         )
         flat = columns.reshape(*columns.shape[:2], -1).view(np.float64)
-        chain = (np.where(LOGARITHMIC, state.values, prior.unit) * prior.free)[:, first:]
+        chain = np.where(LOGARITHMIC, state.values, prior.unit)[:, first:]
         hessian = (flat @ flat.mT) * (chain[:, :, None] * chain[:, None])
         gradient = (flat @ self._weighted(state.residual)[:, :, None])[:, :, 0] * chain
         own = _DIAGONAL + (SHARED - first)

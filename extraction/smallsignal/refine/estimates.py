@@ -7,13 +7,14 @@ import numpy as np
 
 from extraction.estimate import Estimate, Status
 from extraction.smallsignal.circuit import CONDUCTANCES
-from extraction.smallsignal.grading import FIXED, NOT_COMPUTABLE, graded, left_out
+from extraction.smallsignal.grading import NOT_COMPUTABLE, graded
 from extraction.smallsignal.refine.batch import Batch
 from extraction.smallsignal.refine.joint import SharedFit
 from extraction.smallsignal.refine.priors import ELEMENTS, LOGARITHMIC, SHARED, shared_units
 from extraction.smallsignal.trace import Trace
 
 _RESISTANCES = {conductance: resistance for resistance, conductance in CONDUCTANCES.items()}
+_NAMES = [_RESISTANCES.get(name, name) for name in ELEMENTS]
 _UNINFORMED = 0.75  # a sigma this large, in broad priors' widths, has learnt next to nothing from the data
 _ASSUMED = "the data does not determine it, so this is a typical value for a device of this size"
 
@@ -24,7 +25,7 @@ def shared_estimates(fit: SharedFit) -> dict[str, Estimate]:
         name, parameter = ELEMENTS[index], float(fit.parameters[index])
         value = math.exp(parameter) if LOGARITHMIC[index] else parameter * unit
         estimate = _estimate(index, value, math.sqrt(abs(fit.covariance[index, index])), unit)
-        estimates[name] = estimate if fit.prior.free[index] else _held(name, fit.held[name])
+        estimates[name] = estimate if fit.prior.free[index] else fit.given[name]
     return estimates
 
 
@@ -37,19 +38,12 @@ def own_estimates(batch: Batch, fit: SharedFit) -> dict[Trace, dict[str, Estimat
     columns = (batch.state.values[:, own], spread, batch.prior.unit[:, own], batch.prior.free[:, own])
     return {
         trace: {
-            _RESISTANCES.get(ELEMENTS[index], ELEMENTS[index]): (
-                _estimate(index, value, sigma, unit) if free else _held(ELEMENTS[index], value)
-            )
+            _NAMES[index]: _estimate(index, value, sigma, unit) if free else fit.given[_NAMES[index]]
             for index, (value, sigma, unit, free) in enumerate(zip(*row, strict=True), SHARED)
+            if free or _NAMES[index] in fit.given
         }
         for trace, *row in zip(batch.traces, *(column.tolist() for column in columns), strict=True)
     }
-
-
-def _held(name: str, value: float) -> Estimate:
-    if not value:
-        return left_out(FIXED)
-    return Estimate(1 / value if name in _RESISTANCES else value, 0.0, Status.ASSUMED, FIXED)
 
 
 def _estimate(index: int, value: float, spread: float, unit: float) -> Estimate:

@@ -12,8 +12,10 @@ import numpy as np
 from extraction.arrays import Real
 from extraction.estimate import Estimate
 from extraction.roles import Role
+from extraction.smallsignal.circuit import circuit_values
 from extraction.smallsignal.refine.batch import Batch, Reduced, batched
 from extraction.smallsignal.refine.priors import (
+    ELEMENTS,
     LOGARITHMIC,
     SHARED,
     TRENDS,
@@ -22,6 +24,7 @@ from extraction.smallsignal.refine.priors import (
     saturation,
     scales_of,
     shared_prior,
+    shared_units,
 )
 from extraction.smallsignal.refine.steps import heavy_tailed, pin, step_within
 from extraction.smallsignal.trace import Trace
@@ -39,23 +42,23 @@ class SharedFit:
     """The shared elements and trend coefficients, as fitted, with all that is needed to fit a further sweep."""
 
     scales: Scales
-    held: Mapping[str, float]
+    given: Mapping[str, Estimate]
     prior: SharedPrior
     parameters: Real
     covariance: Real
 
     def batch(self, traces: Sequence[Trace]) -> Batch:
-        return Batch(traces, self.scales, self.held, self.parameters)
+        return Batch(traces, self.scales, _held(self.given), self.parameters)
 
 
 def fit_jointly(
     traces: Sequence[Trace],
     evidence: Mapping[str, Estimate],
-    held: Mapping[str, float],
+    given: Mapping[str, Estimate],
     progress: Callable[[float], None],
 ) -> tuple[SharedFit, list[Batch]]:
     """The shared parameters, and the batches holding each sweep's own."""
-    scales = scales_of(traces)
+    scales, held = scales_of(traces), _held(given)
     prior = shared_prior(scales, evidence, held)
     shared = np.maximum(prior.mean, _LOWEST)
     batches = [Batch(group, scales, held, shared) for group in batched(traces)]
@@ -70,7 +73,17 @@ def fit_jointly(
     for batch in batches:
         batch.settle()
     problem = _Problem(batches, prior)
-    return SharedFit(scales, held, prior, problem.shared, problem.covariance()), batches
+    covariance = problem.covariance()
+    for index, (name, unit) in enumerate(zip(ELEMENTS, shared_units(scales), strict=False)):
+        if held.get(name):
+            covariance[index, index] = (
+                (given[name].sigma or 0.0) / (held[name] if LOGARITHMIC[index] else unit)
+            ) ** 2
+    return SharedFit(scales, given, prior, problem.shared, covariance), batches
+
+
+def _held(given: Mapping[str, Estimate]) -> dict[str, float]:
+    return circuit_values({name: estimate.value for name, estimate in given.items()})
 
 
 class _Problem:

@@ -1,0 +1,53 @@
+"""`hbt-station extract`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from extraction.smallsignal.names import METHODS, REGRESSION_BANDS, SUBSTRATE_METHODS
+
+_METHOD_HELP = (
+    f"One of {', '.join(METHODS)}; or for the substrate, one of {', '.join(SUBSTRATE_METHODS)}; or one of each, "
+    "as in abcd,conventional. Give it several times, or give `all`, to compare methods side by side."
+)
+_REGRESSION_HELP = f"The band of one regression, like rbi=20GHz:40GHz. Names: {', '.join(REGRESSION_BANDS)}."
+
+
+def extract(
+    paths: Annotated[list[Path], typer.Argument(help="A run, folders or files.", metavar="PATH...")],
+    open_: Annotated[Path | None, typer.Option("--open", help="The open dummy, if it is not found.")] = None,
+    short: Annotated[Path | None, typer.Option(help="The short dummy, if it is not found.")] = None,
+    spot: Annotated[
+        str | None,
+        typer.Option(metavar="30GHz", help="Extrapolate fT and fmax from here [default: mid-band]."),
+    ] = None,
+    band: Annotated[
+        str | None,
+        typer.Option(metavar="1GHz:65GHz", help="The band of the fit and of E_tot [default: all]."),
+    ] = None,
+    method: Annotated[list[str] | None, typer.Option(metavar="NAME", help=_METHOD_HELP)] = None,
+    fix: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=VALUE", help="Hold an element, like re=1.2ohm; csub=none leaves it out."),
+    ] = None,
+    reuse: Annotated[
+        Path | None, typer.Option(help="Keep the extrinsic elements of this earlier run or JSON file.")
+    ] = None,
+    regression_band: Annotated[
+        list[str] | None, typer.Option(metavar="NAME=BAND", help=_REGRESSION_HELP)
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(help="Write JSON, CSV and SPICE files into this folder.")
+    ] = None,
+    jobs: Annotated[
+        int | None, typer.Option(min=1, help="Devices to work on at once [default: cores].")
+    ] = None,
+    json: Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")] = False,
+) -> None:
+    """Extract the small-signal circuit from a run, a folder or files."""
+    from station.cli.extract_options import options_by_method
+    from station.cli.extracting import extract_and_show
+
+    by_method = options_by_method(paths, method or [], spot, band, fix or [], reuse, regression_band or [])
+    raise typer.Exit(extract_and_show(paths, open_, short, by_method, out, jobs, as_json=json))

@@ -1,0 +1,119 @@
+"""The work of `extract`: every device at every temperature by every method, then the output."""
+
+import json
+from collections.abc import Mapping, Sequence
+from functools import partial
+from pathlib import Path
+
+from extraction.errors import InputError
+from extraction.estimate import Status
+from extraction.measurements import Dataset
+from extraction.notice import Notice
+from extraction.smallsignal.options import Options
+from extraction.smallsignal.output import to_json
+from extraction.smallsignal.pipeline import extract
+from extraction.smallsignal.results import Extraction
+from extraction.units import format_quantity
+from station.cli import tables
+from station.cli.output import console, print_json, print_notices, progress_bar
+from station.lot import Progress, exit_status, map_devices
+
+ByMethod = dict[str, Extraction]
+
+_MOST_ROWS = 40
+
+
+def extract_and_show(
+    paths: Sequence[Path],
+    open_: Path | None,
+    short: Path | None,
+    options: Mapping[str, Options],
+    out: Path | None,
+    jobs: int | None,
+    *,
+    as_json: bool,
+) -> int:
+    """Returns the exit status."""
+    with progress_bar() as progress:
+        work = partial(_extract_device, options)
+        outcomes = map_devices(work, paths, open=open_, short=short, jobs=jobs, progress=progress)
+    results = [result for outcome in outcomes for result in outcome.result or ()]
+    failures = [outcome for outcome in outcomes if outcome.error]
+    documents = [_document(result) for result in results]
+    documents += [{"name": failure.name, "error": failure.error} for failure in failures]
+    document = documents[0] if len(documents) == 1 else {"devices": documents}
+    if out:
+        _write(out, document, results)
+    for result in results:
+        if not as_json:
+            _show(result, several=len(documents) > 1)
+        print_notices(
+            dict.fromkeys(notice for extraction in result.values() for notice in extraction.notices)
+        )
+    print_notices(Notice("device-failed", f.error or "", source=f.name, severity="error") for f in failures)
+    if as_json:
+        print_json(document)
+    return exit_status(outcomes)
+
+
+def _extract_device(
+    options: Mapping[str, Options], dataset: Dataset, progress: Progress | None
+) -> list[ByMethod]:
+    """One entry for each temperature."""
+    temperatures = dataset.temperatures()
+    parts = [dataset.at_temperature(t) for t in temperatures] if len(temperatures) > 1 else [dataset]
+    results = [{name: extract(part, chosen, progress) for name, chosen in options.items()} for part in parts]
+    extractions = [extraction for result in results for extraction in result.values()]
+    if not any(map(_found_anything, extractions)):
+        reasons = [notice for notice in extractions[0].notices if notice.severity != "info"]
+        if reasons:
+            raise InputError(
+                f"nothing could be extracted: {reasons[0].message}", dataset.name, remedy=reasons[0].remedy
+            )
+        remedy = "Give cold or forward-biased S-parameter sweeps; `inspect` shows what was read."
+        raise InputError("there is no sweep of the transistor to extract from", dataset.name, remedy=remedy)
+    return results
+
+
+def _found_anything(extraction: Extraction) -> bool:
+    return bool(extraction.points) or any(
+        e.status is not Status.ASSUMED for e in extraction.extrinsic.values()
+    )
+
+
+def _document(result: ByMethod) -> dict[str, object]:
+    documents = {name: to_json(extraction) for name, extraction in result.items()}
+    first = next(iter(documents.values()))
+    return first if len(documents) == 1 else {**first, "methods": documents}
+
+
+def _title(extraction: Extraction) -> str:
+    known = extraction.temperature is not None
+    return (
+        f"{extraction.name} at {format_quantity(extraction.temperature, '°C')}" if known else extraction.name
+    )
+
+
+def _show(result: ByMethod, *, several: bool) -> None:
+    screen = console()
+    first = next(iter(result.values()))
+    screen.print(_title(first), style="bold underline")
+    if len(result) > 1:
+        shown = [tables.methods_table(result)]
+    else:
+        shown = [tables.extrinsic_table(first.extrinsic)]
+        shown += [tables.elements_table(tables.peak_point(first.points))] if first.points else []
+        if len(first.points) > 1 and not several:
+            shown.append(tables.points_table(first.points, _MOST_ROWS, screen.width))
+    for table in shown:
+        screen.print(table, "")
+
+
+def _write(out: Path, document: object, results: Sequence[ByMethod]) -> None:
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+        (out / "results.json").write_text(json.dumps(document, indent=1, allow_nan=False), encoding="utf-8")
+    except OSError as error:
+        raise InputError(
+            f"cannot be written: {error.strerror}", out, remedy="Choose another --out."
+        ) from error
