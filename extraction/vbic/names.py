@@ -137,3 +137,17 @@ MACRO = {
 }
 
 PARAMETERS = VBIC | MACRO
+
+_POSITIVE = {"is", "isrr", "nf", "nr", "nei", "nen", "nci", "ncn", "nfp", "ncip", "ncnp", "nbbe", "nkf"}
+_POSITIVE |= {"pe", "pc", "ps", "pnjmaxi", "maxexp"}
+_BELOW_ONE = {"me", "mc", "ms", "fc", "nkf"}
+_SHARES = {"wbe", "wsp"}
+_SIGNED_UNITS = {"°C", "eV", "1/K", "1/K²"}
+
+
+def is_allowed(name: str, value: float) -> bool:
+    """Whether the equations are defined at this value."""
+    if PARAMETERS[name].unit in _SIGNED_UNITS or name.startswith("aj") or (name[0] == "x" and name != "xtf"):
+        return PARAMETERS[name].unit != "°C" or value > -273.15
+    is_too_high = (name in _BELOW_ONE and value >= 1) or (name in _SHARES and value > 1)
+    return not is_too_high and (value > 0 if name in _POSITIVE else value >= 0)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from extraction.errors import InputError
 from extraction.text import read_text
 from extraction.vbic.card import GROUND, PINS, Card, Passive, Polarity
-from extraction.vbic.names import VBIC
+from extraction.vbic.names import VBIC, is_allowed
 
 _LARGEST_FILE = 1_000_000
 _MOST_PASSIVES = 100
@@ -23,9 +23,6 @@ _IGNORED |= {"vbe_max", "vbc_max", "vce_max", "abk", "vpte", "ibk0", "ebbe"}
 _ALIASES = {"tref": "tnom"}
 # Older names that set several temperature exponents at once.
 _GROUPS = {"xrb": ("xrbx", "xrbi"), "xrc": ("xrcx", "xrci", "xrbp")}
-_POSITIVE = {"is", "isrr", "nf", "nr", "nei", "nen", "nci", "ncn", "nfp", "ncip", "ncnp", "nbbe", "nkf"}
-_POSITIVE |= {"pe", "pc", "ps", "pnjmaxi", "maxexp"}
-_BELOW_ONE = {"me", "mc", "ms", "fc", "nkf"}
 _FORM = "A card is one .subckt with four pins, one VBIC transistor, its .model, and any R, L and C."
 
 
@@ -140,7 +137,7 @@ def _model(statement: _Statement) -> tuple[dict[str, float], Polarity]:
         if name not in VBIC and value != 0:
             remedy = "Check the spelling; docs/vbic.md lists what is left out of VBIC."
             raise InputError(f"the model parameter {name[:40]!r} is not known", line=line, remedy=remedy)
-        if (name in _POSITIVE and value <= 0) or (name in _BELOW_ONE and value >= 1):
+        if name in VBIC and not is_allowed(name, value):
             raise InputError(f"{name} = {value:g} is outside VBIC's range", line=line, remedy="Correct it.")
     return {name: value for name, value in parameters.items() if name in VBIC}, "pnp" if is_pnp else "npn"
 

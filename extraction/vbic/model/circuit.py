@@ -94,6 +94,7 @@ class Circuit:
     def __init__(self, card: Card, varied: Values | None = None) -> None:
         self.card = card
         varied = varied or {}
+        self._variants = np.broadcast_shapes(*map(np.shape, varied.values()))
         self._passives = [(passive, varied.get(passive.name, passive.value)) for passive in card.passives]
         outside = {passive.name for passive in card.passives}
         self._parameters = {
@@ -154,7 +155,8 @@ class Circuit:
 
         own = transistor.branches(lambda a, b: between(ends(a, b)), with_charges=with_charges)
         outer = self._passive_flows(between) if with_passives else ([], [])
-        currents, charges = (Branches(placed(own[k]) + outer[k], x.shape[:-1], self.size) for k in (0, 1))
+        shape = np.broadcast_shapes(x.shape[:-1], self._variants)
+        currents, charges = (Branches(placed(own[k]) + outer[k], shape, self.size) for k in (0, 1))
         return currents, charges
 
     def step_fraction(self, x: Real, step: Real, temperature: ArrayLike) -> Real:

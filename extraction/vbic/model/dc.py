@@ -126,13 +126,15 @@ def solve_dc(
 def solve_drive(
     circuit: Circuit, drive: Drive, start: Real | None = None, *, persist: bool = True
 ) -> OperatingPoint:
-    """Tries ever slower and surer ways on the biases still unsolved; without `persist`, only the quick ones."""
+    """Tries ever slower and surer ways on the biases still unsolved; without `persist`, only the first."""
     count = len(drive.temperature)
-    state, currents = np.full((count, circuit.size), np.nan), np.full((count, len(PINS)), np.nan)
     with np.errstate(all="ignore"):
-        if start is not None:
-            state, currents = _newton(circuit, drive, np.broadcast_to(start, state.shape), 25)
-        for method in (_from_cold, _by_warming, _by_ramping) if persist else (_from_cold,):
+        if start is None:
+            state, currents = _from_cold(circuit, drive)
+        else:
+            state, currents = _newton(circuit, drive, np.broadcast_to(start, (count, circuit.size)), 15)
+        fallbacks = [_by_warming, _by_ramping] if start is None else [_from_cold, _by_warming, _by_ramping]
+        for method in fallbacks if persist else []:
             if (left := np.flatnonzero(np.isnan(state[:, 0]))).size:
                 state[left], currents[left] = method(circuit, drive.take(left))
     return OperatingPoint(state, currents, circuit.heating(state), ~np.isnan(state[:, 0]), drive)

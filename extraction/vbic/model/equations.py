@@ -57,7 +57,7 @@ class Transistor:
         self._ambient = ambient
         self._exp_limit = np.log(parameters["maxexp"])
         self._v_max = _linearisation_voltages(
-            at_temperature(parameters, ambient) | {name: parameters[name] for name in ("nf", "nr")}
+            at_temperature(parameters, ambient) | {name: parameters[name] for name in ("nf", "nr", "ikf")}
         )
 
     def branches(self, v: Voltage, *, with_charges: bool) -> tuple[Flows, Flows]:

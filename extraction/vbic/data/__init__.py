@@ -1,0 +1,1 @@
+"""A device's measurements as flat tables, with an npn's signs."""

@@ -1,0 +1,149 @@
+"""Turns a Dataset's curves and sweeps into tables."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from extraction.arrays import Complex, Real
+from extraction.files.recognition import is_held
+from extraction.gain import default_spot, ft, h21, unilateral_gain
+from extraction.measurements import SAME_TEMPERATURE, Dataset, DcCurve, Sweep
+from extraction.roles import Role
+from extraction.vbic.data.tables import Points, Spectra, spread
+from extraction.vbic.options import Options
+
+ROOM_TEMPERATURE = 27.0  # °C, for data that does not say
+
+_MOST_FREQUENCIES = 80
+_SPOT_BELOW_FT = 5.0  # |h21| falls at 20 dB per decade only well below fT
+_SPOT_WINDOW = 0.1  # relative: the neighbours that are averaged with the spot
+_CONDUCTING = 0.4  # V
+
+
+def curve_points(dataset: Dataset, sign: int) -> Points:
+    """Every DC reading that was not in compliance and whose sources are known."""
+    empty = DcCurve(*np.empty((4, 0)), in_compliance=np.empty(0, dtype=bool))
+    parts = [
+        _points(curve, k, sign, dataset.temperatures()) for k, curve in enumerate((*dataset.curves, empty))
+    ]
+    points = Points.joined(parts)
+    return points[_can_be_driven(points) & ~points.has_role(Role.OTHER)]
+
+
+def sweep_spectra(dataset: Dataset, sign: int, options: Options) -> Spectra:
+    """Every device sweep that was not in compliance and whose bias is known."""
+    roles = (Role.CUTOFF, Role.SUBSTRATE, Role.OVERDRIVEN, Role.HOT)
+    sweeps = [_in_band(sweep, options) for sweep in dataset.with_role(*roles) if not sweep.in_compliance]
+    sweeps = [sweep for sweep in sweeps if sweep.frequency.size]
+    temperatures = dataset.temperatures()
+    curves = [*map(_as_curve, sweeps), DcCurve(*np.empty((4, 0)), in_compliance=np.empty(0, dtype=bool))]
+    bias = Points.joined([_points(curve, k, sign, temperatures) for k, curve in enumerate(curves)])
+
+    count = min(_MOST_FREQUENCIES, max((sweep.frequency.size for sweep in sweeps), default=1))
+    frequency, s = (
+        np.ones((len(sweeps), count + 1)),
+        np.zeros((len(sweeps), count + 1, 2, 2), dtype=np.complex128),
+    )
+    noise, cutoffs = np.zeros(s.shape), np.full((2, len(sweeps), 2), np.nan)
+    spot = options.spot or _spot([sweep for sweep in sweeps if sweep.role is Role.HOT])
+    for k, sweep in enumerate(sweeps):
+        at_spot = int(np.argmin(abs(sweep.frequency - spot)))
+        picks = np.append(spread(sweep.frequency.size, count), at_spot)
+        frequency[k], s[k], noise[k] = sweep.frequency[picks], sweep.s[picks], _scatter(sweep.s)[picks]
+        if sweep.role is Role.HOT:
+            cutoffs[:, k] = _cutoffs(sweep, sweep.frequency[at_spot])
+    return Spectra(bias, frequency, s, noise, cutoffs[0], cutoffs[1])[_can_be_driven(bias)]
+
+
+def cutoff_frequencies(frequency: Real, s: Complex) -> Real:
+    """fT and fmax along a new last axis, extrapolated from each frequency."""
+    with np.errstate(all="ignore"):
+        return np.stack([frequency * abs(h21(s)), frequency * np.sqrt(unilateral_gain(s))], axis=-1)
+
+
+def _points(curve: DcCurve, number: int, sign: int, temperatures: Sequence[float]) -> Points:
+    def column(value: object) -> np.ndarray:
+        return np.full(curve.vbe.size, value)
+
+    own = ROOM_TEMPERATURE if curve.temperature is None else curve.temperature
+    setting = next((t for t in temperatures if abs(own - t) <= SAME_TEMPERATURE), own)
+    vbe, vce, ib, ic = (sign * values for values in (curve.vbe, curve.vce, curve.ib, curve.ic))
+    is_reverse_output = curve.role is Role.OTHER and vbe.size > 2 and _is_reverse_output(vbe, vce)
+    return Points(
+        vbe=vbe,
+        vce=vce,
+        vse=column(0.0) if curve.vse is None else sign * np.nan_to_num(curve.vse),
+        ib=ib,
+        ic=ic,
+        temperature=column(float(setting)),
+        base_is_current=(column(curve.base_forced == "current") | np.isnan(vbe)) & np.isfinite(ib),
+        collector_is_current=column(curve.collector_forced == "current"),
+        ic_with_substrate=column(curve.metadata.get("derived") == "ic"),
+        role=column((Role.REVERSE_GUMMEL if is_reverse_output else curve.role).value),
+        source=column(curve.source),
+        series=column(number),
+        ib_floor=column(0.0),
+        ic_floor=column(0.0),
+        ib_scale=column(0.0),
+        ic_scale=column(0.0),
+        trust=column(1.0),
+    )[~curve.in_compliance]
+
+
+def _is_reverse_output(vbe: Real, vce: Real) -> bool:
+    """The collector junction held on while the emitter junction is swept, mostly off."""
+    return is_held(vbe - vce) and bool(np.median(vbe - vce) > _CONDUCTING > np.median(vbe))
+
+
+def _as_curve(sweep: Sweep) -> DcCurve:
+    bias = sweep.bias
+    vbe, vce, ib, ic, vse = np.array([[bias.vbe], [bias.vce], [bias.ib], [bias.ic], [bias.vse]])
+    clear = np.zeros(1, dtype=bool)
+    return DcCurve(
+        vbe, vce, ib, ic, clear, sweep.role, sweep.source, sweep.temperature, sweep.base_forced, vse=vse
+    )
+
+
+def _can_be_driven(points: Points) -> np.ndarray:
+    return np.asarray(np.isfinite(points.drive().target).all(axis=1))
+
+
+def _in_band(sweep: Sweep, options: Options) -> Sweep:
+    low, high = options.band or (0.0, np.inf)
+    keep = np.isfinite(sweep.s).all(axis=(1, 2)) & (sweep.frequency > 0)
+    keep &= (sweep.frequency >= low * (1 - 1e-9)) & (sweep.frequency <= high * (1 + 1e-9))
+    return sweep if keep.all() else replace(sweep, frequency=sweep.frequency[keep], s=sweep.s[keep])
+
+
+def _spot(hot: Sequence[Sweep]) -> float:
+    """The usual spot frequency, or a lower one for a transistor that has little gain left there."""
+    if not hot:
+        return 0.0
+    spot = default_spot(hot[0].frequency)
+    for _ in range(3):
+        peak = np.nan_to_num(
+            [ft(sweep.frequency, sweep.s, spot) for sweep in hot[:: 1 + len(hot) // 40]]
+        ).max()
+        if not 0 < peak < spot * _SPOT_BELOW_FT:
+            break
+        spot = peak / _SPOT_BELOW_FT
+    return spot
+
+
+def _cutoffs(sweep: Sweep, spot: float) -> tuple[Real, Real]:
+    """fT and fmax averaged around the spot, and the relative error of that average."""
+    near = abs(sweep.frequency / spot - 1) <= _SPOT_WINDOW
+    values = cutoff_frequencies(sweep.frequency[near], sweep.s[near])
+    mean = values.mean(axis=0)
+    with np.errstate(all="ignore"):
+        return mean, values.std(axis=0) / mean / np.sqrt(len(values))
+
+
+def _scatter(s: Complex) -> Real:
+    """The noise at each frequency, from third differences, in which a smooth trace leaves nearly nothing."""
+    if len(s) < 12:
+        return np.zeros(s.shape)
+    power = abs(np.diff(s, 3, axis=0)) ** 2 / 20
+    total = np.cumsum(np.pad(power, ((5, 4), (0, 0), (0, 0)), mode="reflect"), axis=0)
+    return np.asarray(np.sqrt(np.maximum(total[6:] - total[:-6], 0) / 6))

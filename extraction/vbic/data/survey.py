@@ -1,0 +1,193 @@
+"""A first look at a device: which points the model should follow, and how large and fast the transistor is."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from extraction.arrays import Mask, Real
+from extraction.deembedding import deembed
+from extraction.files.recognition import polarity
+from extraction.measurements import Dataset
+from extraction.notice import Notice
+from extraction.roles import Role
+from extraction.vbic.data.floors import with_floors
+from extraction.vbic.data.reading import ROOM_TEMPERATURE, curve_points, sweep_spectra
+from extraction.vbic.data.tables import COLD, FORWARD, Points, Spectra
+from extraction.vbic.model.temperature import thermal_voltage
+from extraction.vbic.options import Options, Span
+
+ABOVE_FLOOR = 30.0  # a reading this many floors up is good to a few percent
+
+_BEYOND = 0.2  # the trust in points past the fT peak or past BVCEO, where VBIC is only a rough guide
+_GAIN_LEFT = 0.3  # without fT, the range ends where β has fallen to this share of its peak
+_COLD_SHARE = 0.7  # of the top VBE: a junction below it is still a capacitor
+_SUBSTRATE_ON = 0.25  # V
+_ROUNDING = 1e-6  # V
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """`dc` and `rf` have an npn's signs. `temperature` is the measured one nearest to room temperature.
+
+    `top_vbe` and `top_ic` are the upper end of the range in which VBIC should hold, at that temperature.
+    """
+
+    dc: Points
+    rf: Spectra
+    sign: int
+    temperature: float
+    top_vbe: float
+    top_ic: float
+    scope: str
+    notices: tuple[Notice, ...]
+
+    @property
+    def gummel(self) -> Points:
+        return reference_gummel(self.dc, self.temperature)
+
+    @property
+    def vt(self) -> float:
+        return float(thermal_voltage(self.temperature))
+
+
+def survey(dataset: Dataset, options: Options) -> Survey:
+    bare = deembed(dataset) if any(not sweep.role.is_dummy for sweep in dataset.sweeps) else dataset
+    sign = polarity(bare.sweeps, bare.curves)
+    dc, rf = curve_points(bare, sign), sweep_spectra(bare, sign, options)
+    if not dc.has_role(Role.GUMMEL).any():
+        dc = Points.joined([dc, _readings_as_gummel(rf.bias, len(bare.curves))])
+    dc = with_floors(dc)
+    measured = np.concatenate([dc.temperature[dc.has_role(*FORWARD)], rf.bias.temperature])
+    temperature = float(min(measured, key=lambda t: abs(t - ROOM_TEMPERATURE), default=ROOM_TEMPERATURE))
+
+    gummel = reference_gummel(dc, temperature)
+    peak_beta = _peak_beta(gummel)
+    top_vbe, top_ic = _top(gummel, rf[rf.bias.temperature == temperature], peak_beta, options.vbe)
+    tops = {
+        t: _vbe_at(reference_gummel(dc, t), top_ic, top_vbe) for t in np.unique(measured) if t != temperature
+    }
+    tops[temperature] = top_vbe
+    dc = _with_scales(replace(dc, trust=_trust(dc, tops, top_ic, peak_beta, options)), peak_beta)
+    rf = replace(rf, bias=replace(rf.bias, trust=_trust(rf.bias, tops, top_ic, peak_beta, options)))
+    notices = (*bare.notices, *_notices(bare, rf))
+    scope = _scope(options, top_vbe, temperature)
+    return Survey(dc[dc.trust > 0], rf[rf.bias.trust > 0], sign, temperature, top_vbe, top_ic, scope, notices)
+
+
+def reference_gummel(points: Points, temperature: float) -> Points:
+    """The Gummel plot nearest to VCB = 0, above its floor and in rising VBE.
+
+    Without one, each output curve gives its point nearest to VCB = 0.
+    """
+    usable = (
+        (points.temperature == temperature) & (points.vbe > 0) & (points.ic > ABOVE_FLOOR * points.ic_floor)
+    )
+    gummels = list(points[usable & points.has_role(Role.GUMMEL)].curves())
+    if long_enough := [curve for curve in gummels if len(curve) >= 3]:
+        # Saturation spoils a Gummel plot sooner than reverse bias does.
+        best = min(
+            long_enough, key=lambda c: abs(np.median(c.vbc)) + 2 * max(c.vbc.max(), 0) - 0.01 * np.ptp(c.vbe)
+        )
+    else:
+        outputs = points[usable & points.has_role(Role.OUTPUT) & (points.vbc < 0.3)].curves()
+        best = Points.joined([points[:0], *gummels, *(c[[np.argmin(abs(c.vbc))]] for c in outputs)])
+    return best[np.argsort(best.vbe)]
+
+
+def _readings_as_gummel(bias: Points, first_series: int) -> Points:
+    """The currents read during the hot sweeps, which stand in for a missing Gummel plot."""
+    hot = bias[bias.has_role(Role.HOT) & np.isfinite(bias.vbe + bias.ic)]
+    series = (
+        first_series + np.unique(np.char.add(hot.source, hot.temperature.astype(str)), return_inverse=True)[1]
+    )
+    return replace(hot, role=np.full(len(hot), Role.GUMMEL.value), series=series)
+
+
+def _peak_beta(gummel: Points) -> float:
+    clear = gummel[gummel.ib > ABOVE_FLOOR * gummel.ib_floor]
+    return float(np.quantile(clear.ic / clear.ib, 0.9)) if len(clear) else math.inf
+
+
+def _top(gummel: Points, rf: Spectra, peak_beta: float, chosen: Span | None) -> tuple[float, float]:
+    """The range ends one Vt past the fT peak; if the data shows no peak, where β has collapsed."""
+    if not len(gummel):
+        return math.inf, math.inf
+    hot = rf[np.isfinite(rf.ft + rf.bias.vbe)]
+    peak = hot.bias[[np.argmax(hot.ft)]] if len(hot) else None
+    if chosen:
+        vbe = chosen[1]
+    elif peak and peak.vbe[0] < hot.bias.vbe.max() - 0.005:
+        vbe = peak.vbe[0] + thermal_voltage(peak.temperature[0])
+    else:
+        healthy = (
+            gummel.vbe[gummel.ic > _GAIN_LEFT * peak_beta * gummel.ib] if peak_beta < math.inf else gummel.vbe
+        )
+        vbe = max(healthy.max(initial=gummel.vbe[0]), hot.bias.vbe.max(initial=0.0))
+    return float(vbe), float(np.exp(np.interp(vbe, gummel.vbe, np.log(gummel.ic))))
+
+
+def _vbe_at(gummel: Points, ic: float, otherwise: float) -> float:
+    if len(gummel) < 2 or math.isinf(ic):
+        return otherwise
+    return float(np.interp(np.log(ic), np.maximum.accumulate(np.log(gummel.ic)), gummel.vbe, right=math.inf))
+
+
+def _trust(
+    points: Points, tops: dict[float, float], top_ic: float, peak_beta: float, options: Options
+) -> Real:
+    top_vbe = np.array([tops.get(t, math.inf) for t in points.temperature])
+    forward = points.has_role(*FORWARD)
+    past_peak = np.where(np.isnan(points.vbe), points.ic > top_ic, points.vbe > top_vbe + _ROUNDING)
+    past_bvceo = (points.ib < -points.ib_floor) & (points.ic > 0) & (points.vbc < 0)
+    beyond = (past_peak & (options.vbe is None)) | (past_bvceo & (options.vce is None))
+    trust = np.where(forward & beyond, _BEYOND, 1.0)
+
+    outside = _outside(points.vbe, options.vbe) | _outside(points.vce, options.vce)
+    # Held at a base current past breakdown, the collector current hangs on the last digit of the avalanche.
+    runaway = points.base_is_current & (points.ic > 2 * peak_beta * abs(points.ib))
+    is_off = points.has_role(Role.GUMMEL) & ((points.vbe <= 0) | (abs(points.ic) < 3 * points.ic_floor))
+    conducts = np.maximum(points.vbe, points.vbc) > _COLD_SHARE * np.minimum(top_vbe, min(tops.values()))
+    not_cold = points.has_role(*COLD) & (conducts | (points.vse - points.vce > _SUBSTRATE_ON))
+    return np.where((forward & (outside | runaway | is_off)) | not_cold, 0.0, trust)
+
+
+def _outside(values: Real, span: Span | None) -> Mask:
+    low, high = span or (-math.inf, math.inf)
+    return (values < low - _ROUNDING) | (values > high + _ROUNDING)
+
+
+def _with_scales(points: Points, peak_beta: float) -> Points:
+    """Avalanche takes Ib through zero, and saturation takes Ic through it."""
+    ic_scale = points.ic_floor.copy()
+    for number in np.unique(points.series[points.has_role(Role.OUTPUT)]):
+        here = points.series == number
+        ic_scale[here] += 0.1 * np.median(np.nan_to_num(abs(points.ic[here])))
+    ib_scale = points.ib_floor + 0.3 * np.maximum(np.nan_to_num(points.ic), 0) / peak_beta
+    return replace(points, ib_scale=ib_scale, ic_scale=ic_scale)
+
+
+def _scope(options: Options, top_vbe: float, temperature: float) -> str:
+    vbe = f"|VBE| up to {top_vbe:.3f} V at {temperature:g} °C" if math.isfinite(top_vbe) else "any VBE"
+    vbe = "|VBE| from {:g} to {:g} V".format(*options.vbe) if options.vbe else vbe
+    vce = "|VCE| from {:g} to {:g} V".format(*options.vce) if options.vce else "below BVCEO"
+    return f"{vbe}, {vce}, above the noise floor"
+
+
+def _notices(dataset: Dataset, rf: Spectra) -> list[Notice]:
+    notices = []
+    if not dataset.temperatures():
+        message = f"the data states no temperature, so {ROOM_TEMPERATURE:g} °C is assumed"
+        notices.append(Notice("vbic-no-temperature", message, severity="info"))
+    held = sum(int(c.in_compliance.sum()) for c in dataset.curves) + sum(
+        s.in_compliance for s in dataset.sweeps
+    )
+    if held:
+        notices.append(
+            Notice("vbic-compliance", f"{held} points in compliance are left out", severity="info")
+        )
+    roles = (*COLD, Role.OVERDRIVEN, Role.HOT)
+    if unknown := sum(not sweep.in_compliance for sweep in dataset.with_role(*roles)) - len(rf):
+        message = f"{unknown} sweeps are left out, as their bias is unknown or they lie outside the band"
+        notices.append(Notice("vbic-sweeps-unused", message, "A sweep needs VCE, and VBE or IB."))
+    return notices

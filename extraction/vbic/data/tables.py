@@ -1,0 +1,119 @@
+"""Bias points and S-parameters as columns, so that the model solves them all at once."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from extraction.arrays import Complex, Mask, Real
+from extraction.roles import Role
+from extraction.vbic.model.dc import Drive, OperatingPoint, Source
+
+COLD = (Role.CUTOFF, Role.SUBSTRATE)
+FORWARD = (Role.GUMMEL, Role.OUTPUT, Role.HOT)
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    """One row per bias. `series` numbers the curve or sweep that it belongs to.
+
+    A floor is the leakage and noise in a current. Within its `scale`, a current is a small difference of
+    large ones, and has no meaningful relative error. `trust` is 1 where VBIC can be expected to hold, and
+    less beyond. `ic_with_substrate` marks a collector current that was inferred from the other two.
+    """
+
+    vbe: Real
+    vce: Real
+    vse: Real
+    ib: Real
+    ic: Real
+    temperature: Real
+    base_is_current: Mask
+    collector_is_current: Mask
+    ic_with_substrate: Mask
+    role: NDArray[np.str_]
+    source: NDArray[np.str_]
+    series: NDArray[np.int64]
+    ib_floor: Real
+    ic_floor: Real
+    ib_scale: Real
+    ic_scale: Real
+    trust: Real
+
+    def __len__(self) -> int:
+        return len(self.vbe)
+
+    def __getitem__(self, rows: Any) -> Self:
+        return type(self)(*(getattr(self, column.name)[rows] for column in fields(self)))
+
+    @classmethod
+    def joined(cls, parts: Sequence[Self]) -> Self:
+        return cls(
+            *(np.concatenate([getattr(part, column.name) for part in parts]) for column in fields(cls))
+        )
+
+    @property
+    def vbc(self) -> Real:
+        return self.vbe - self.vce
+
+    def has_role(self, *roles: Role) -> Mask:
+        return np.isin(self.role, [role.value for role in roles])
+
+    def curves(self) -> Iterator[Self]:
+        return (self[self.series == number] for number in np.unique(self.series))
+
+    def drive(self, sign: int = 1) -> Drive:
+        """The sources as they were in the measurement; `sign` is −1 to drive a pnp."""
+        base, collector = (
+            Source(sign * np.where(is_current, current, voltage), is_current)
+            for is_current, current, voltage in (
+                (self.base_is_current, self.ib, self.vbe),
+                (self.collector_is_current, self.ic, self.vce),
+            )
+        )
+        return Drive.of((collector, base, Source(0.0), Source(sign * self.vse)), self.temperature)
+
+    def as_modelled(self, solution: OperatingPoint, sign: int = 1) -> Self:
+        ic = solution.ic + self.ic_with_substrate * solution.isub
+        return replace(
+            self, vbe=sign * solution.vb, vce=sign * solution.vc, ib=sign * solution.ib, ic=sign * ic
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Spectra:
+    """Sweeps at some of their frequencies, shaped (bias, frequency); the last one is the spot of fT and fmax.
+
+    `noise` is the scatter of `s`. `cutoffs` holds fT and fmax, shaped (bias, 2), and `cutoff_noise` their
+    relative scatter; they are NaN except in hot sweeps.
+    """
+
+    bias: Points
+    frequency: Real
+    s: Complex
+    noise: Real
+    cutoffs: Real
+    cutoff_noise: Real
+
+    def __len__(self) -> int:
+        return len(self.bias)
+
+    def __getitem__(self, rows: Any) -> Self:
+        return type(self)(*(getattr(self, column.name)[rows] for column in fields(self)))
+
+    @property
+    def ft(self) -> Real:
+        return self.cutoffs[:, 0]
+
+    def at_fewer_frequencies(self, count: int) -> Self:
+        """The middles of `count` equal parts of each sweep, and the spot."""
+        have = self.frequency.shape[1] - 1
+        keep = np.append(spread(have, min(count, have)), have)
+        return replace(self, frequency=self.frequency[:, keep], s=self.s[:, keep], noise=self.noise[:, keep])
+
+
+def spread(length: int, count: int) -> NDArray[np.int64]:
+    """`count` indices spread evenly over `length`."""
+    return ((np.arange(count) + 0.5) * length / count).astype(np.int64)

@@ -1,0 +1,1 @@
+"""Fitting the model to measurements: priors, residuals, the optimiser and the uncertainties."""

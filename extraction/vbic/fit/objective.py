@@ -1,0 +1,160 @@
+"""The misfit of a card to chosen data, and its derivatives.
+
+Every residual is a relative error. Each kind of data carries a fixed share of the total weight, however many
+points it has, so that a finely stepped sweep does not outvote the rest.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from extraction.arrays import Complex, Real
+from extraction.roles import Role
+from extraction.twoport import Z0, entries, y_to_s
+from extraction.vbic.card import Card
+from extraction.vbic.data.reading import cutoff_frequencies
+from extraction.vbic.data.tables import COLD, Points, Spectra
+from extraction.vbic.model.ac import y_parameters
+from extraction.vbic.model.circuit import BASE, COLLECTOR, SUBSTRATE, Circuit
+from extraction.vbic.model.dc import OperatingPoint, solve_drive
+from extraction.vbic.model.sensitivity import Nudges, dc_changes, y_changes
+
+# A compact model's errors are smooth, so a data set tells about as much as this many independent readings.
+_INDEPENDENT_READINGS = 40
+# The importance of the base's and of the collector's reading.
+_DC_IMPORTANCE = {
+    Role.GUMMEL: (0.6, 1.0),
+    Role.OUTPUT: (0.25, 0.7),
+    Role.REVERSE_GUMMEL: (0.2, 0.2),
+    Role.FLYBACK: (0.2, 0.3),
+}
+_S_IMPORTANCE = {(Role.HOT,): 0.9, COLD: 1.0, (Role.OVERDRIVEN,): 0.3}
+_CUTOFF_IMPORTANCE = (0.8, 0.6)
+_VOLTAGE_SCALE = 0.1  # V: 1 mV counts like 1 % of a current
+_GOOD_READING = 0.01  # a reading loses weight once its noise exceeds this share of it
+_UNSOLVED = 1.0  # the residual of a point with no solution
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    """A card's solution at the DC points followed by the sweeps' biases, and what it would have read there."""
+
+    circuit: Circuit
+    solution: OperatingPoint
+    dc: Points
+    rf: Spectra
+    y: Complex
+    residuals: Real
+
+
+class Objective:
+    def __init__(self, dc: Points, rf: Spectra) -> None:
+        self.dc, self.rf = dc, rf
+        self._drive = Points.joined([dc, rf.bias]).drive()
+        self._is_voltage = np.column_stack([dc.base_is_current, dc.collector_is_current])
+        self._scale = np.column_stack([dc.ib_scale, dc.ic_scale])
+        self._readings = self._compressed(dc)
+        self._s_scale = np.hypot(abs(rf.s), rf.noise / _GOOD_READING)[:, :-1] + 1e-6
+        s_weights = _s_weights(rf).ravel()
+        self.weights = np.concatenate(
+            [self._dc_weights().ravel(), s_weights, s_weights, _cutoff_weights(rf).ravel()]
+        )
+
+    def evaluate(self, values: Mapping[str, float], start: Real | None = None) -> Evaluation:
+        circuit = Circuit(Card.from_values(values))
+        solution = solve_drive(circuit, self._drive, start, persist=False)
+        dc, at_sweeps = self._split(solution)
+        y = y_parameters(circuit, at_sweeps, self.rf.frequency)
+        s = y_to_s(y)
+        rf = replace(self.rf, s=s, cutoffs=cutoff_frequencies(self.rf.frequency[:, -1], s[:, -1]))
+        modelled = self.dc.as_modelled(dc)
+        s_errors = ((s - self.rf.s)[:, :-1] / self._s_scale).ravel()
+        parts = (
+            self._compressed(modelled) - self._readings,
+            s_errors.real,
+            s_errors.imag,
+            np.log(rf.cutoffs / self.rf.cutoffs),
+        )
+        residuals = np.concatenate([part.ravel() for part in parts])
+        return Evaluation(
+            circuit, solution, modelled, rf, y, np.where(np.isfinite(residuals), residuals, _UNSOLVED)
+        )
+
+    def changes(self, at: Evaluation, nudges: Nudges) -> tuple[Real, Real]:
+        """What each nudge does to the residuals (residual, nudge) and to the state (bias, size, nudge)."""
+        count = len(self.dc)
+        state, currents = dc_changes(at.circuit, at.solution, nudges)
+        currents[:count, COLLECTOR] += self.dc.ic_with_substrate[:, np.newaxis] * currents[:count, SUBSTRATE]
+        per_ampere = 1 / np.hypot(np.column_stack([at.dc.ib, at.dc.ic]), self._scale)
+        parts = [
+            np.where(
+                self._is_voltage[..., np.newaxis],
+                state[:count, [BASE, COLLECTOR]] / _VOLTAGE_SCALE,
+                currents[:count, [BASE, COLLECTOR]] * per_ampere[..., np.newaxis],
+            )
+        ]
+        if len(self.rf):
+            dy = y_changes(at.circuit, self._split(at.solution)[1], nudges, state[count:], self.rf.frequency)
+            ds = _s_changes(at.rf.s[:, :-1], dy[:, :-1]) / self._s_scale[..., np.newaxis]
+            parts += [ds.real, ds.imag, _cutoff_changes(at.y[:, -1], dy[:, -1])]
+        stacked = np.concatenate([part.reshape(-1, len(nudges)) for part in parts])
+        stacked[~np.isfinite(stacked) | (at.residuals == _UNSOLVED)[:, np.newaxis]] = 0
+        return stacked, np.nan_to_num(state)
+
+    def _split(self, solution: OperatingPoint) -> tuple[OperatingPoint, OperatingPoint]:
+        return solution.take(slice(len(self.dc))), solution.take(slice(len(self.dc), None))
+
+    def _compressed(self, points: Points) -> Real:
+        """The two readings of each point. arcsinh is the logarithm of a current that may pass through zero."""
+        currents = np.arcsinh(np.column_stack([points.ib, points.ic]) / self._scale)
+        return np.where(
+            self._is_voltage, np.column_stack([points.vbe, points.vce]) / _VOLTAGE_SCALE, currents
+        )
+
+    def _dc_weights(self) -> Real:
+        dc = self.dc
+        size = np.hypot(np.column_stack([dc.ib, dc.ic]), self._scale)
+        noise = np.where(self._is_voltage, 0, np.column_stack([dc.ib_floor, dc.ic_floor]) / size)
+        weights = dc.trust[:, np.newaxis] / np.hypot(1, noise / _GOOD_READING)
+        for role, importance in _DC_IMPORTANCE.items():
+            weights[dc.has_role(role)] *= np.multiply(importance, _share(dc.trust[dc.has_role(role)]))
+        return np.where(np.isfinite(self._readings), weights, 0.0)
+
+
+def _share(trust: Real) -> float:
+    return float(np.sqrt(_INDEPENDENT_READINGS / max((trust**2).sum(), _INDEPENDENT_READINGS / 4)))
+
+
+def _s_weights(rf: Spectra) -> Real:
+    weights = np.zeros(rf.s[:, :-1].shape)
+    for roles, importance in _S_IMPORTANCE.items():
+        trust = rf.bias.trust[rf.bias.has_role(*roles)]
+        each = importance * _share(trust) * trust / np.sqrt(np.prod(weights.shape[1:]))
+        weights[rf.bias.has_role(*roles)] = each.reshape(-1, 1, 1, 1)
+    return weights
+
+
+def _cutoff_weights(rf: Spectra) -> Real:
+    weights = np.multiply(_CUTOFF_IMPORTANCE, _share(rf.bias.trust[rf.bias.has_role(Role.HOT)]))
+    return np.nan_to_num(
+        weights * rf.bias.trust[:, np.newaxis] / np.hypot(1, rf.cutoff_noise / _GOOD_READING)
+    )
+
+
+def _s_changes(s: Complex, dy: Complex) -> Complex:
+    """δS = −Z0/2 · (I + S) δY (I + S)."""
+    side = s + np.eye(2)
+    both = (-Z0 / 2 * np.einsum("...ik,...lj->...ijkl", side, side)).reshape(*s.shape[:-2], 4, 4)
+    return np.asarray((both @ dy.reshape(*s.shape[:-2], 4, -1)).reshape(dy.shape))
+
+
+def _cutoff_changes(y: Complex, dy: Complex) -> Real:
+    """δ ln fT and δ ln fmax, from fT ∝ |Y21/Y11| and fmax² ∝ |Y21 − Y12|² / (Re Y11·Re Y22 − Re Y12·Re Y21)."""
+    y11, y12, y21, y22 = entries(y[:, np.newaxis])
+    d11, d12, d21, d22 = entries(np.moveaxis(dy, -1, 1))
+    loss = y11.real * y22.real - y12.real * y21.real
+    d_loss = d11.real * y22.real + y11.real * d22.real - d12.real * y21.real - y12.real * d21.real
+    return np.stack(
+        [(d21 / y21 - d11 / y11).real, ((d21 - d12) / (y21 - y12)).real - d_loss / (2 * loss)], axis=1
+    )

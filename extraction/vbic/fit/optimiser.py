@@ -1,0 +1,147 @@
+"""Bounded Levenberg-Marquardt on a robust misfit plus each parameter's distance from where it is expected.
+
+The misfit counts in units of its own RMS. So the priors hold firm where the model fits loosely, and fade
+where it fits exactly.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from extraction.arrays import Real
+from extraction.vbic.fit.objective import Evaluation, Objective
+from extraction.vbic.fit.priors import Prior
+
+_NUDGE = 1e-5
+_OUTLIER = 0.04  # larger residuals count linearly
+_LEAST_MISFIT = 3e-4  # no measurement is better
+_LONGEST_STEP = 1.5  # prior widths
+_SMALL_GAIN = 0.4  # of χ²
+_TRIES = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Optimum:
+    values: dict[str, float]
+    objective: Objective
+    evaluation: Evaluation
+
+    @property
+    def misfit(self) -> float:
+        """The weighted RMS of the residuals."""
+        return _misfit(self.objective, self.evaluation)
+
+
+class Optimiser:
+    """Varies the parameters in `priors`; the other `values` stay as they are."""
+
+    def __init__(
+        self, objective: Objective, values: Mapping[str, float], priors: Mapping[str, Prior]
+    ) -> None:
+        self._objective, self._values, self._priors = objective, values, priors
+        self._low = self._positions({name: prior.low for name, prior in priors.items()})
+        self._high = self._positions({name: prior.high for name, prior in priors.items()})
+
+    def minimise(
+        self,
+        expected: Mapping[str, float],
+        start: Evaluation,
+        iterations: int,
+        report: Callable[[float], None] = lambda fraction: None,
+    ) -> Optimum:
+        centre, x, at, damping = self._positions(expected), self._positions(self._values), start, 1.0
+        for iteration in range(iterations if self._priors else 0):
+            report(iteration / iterations)
+            x, at, damping, gain = self._iterate(x, at, centre, damping)
+            if gain < _SMALL_GAIN:
+                break
+        return Optimum(self._values_at(x), self._objective, at)
+
+    def covariance(self, at: Evaluation) -> Real:
+        """Of the parameters' positions, with the priors counted in."""
+        weighted = self._jacobian(self._positions(self._values), at)[0] * self._weights(at)[:, np.newaxis]
+        return np.linalg.inv(weighted.T @ weighted + np.eye(len(self._priors))).astype(np.float64)
+
+    def _iterate(
+        self, x: Real, at: Evaluation, centre: Real, damping: float
+    ) -> tuple[Real, Evaluation, float, float]:
+        jacobian, state_slopes = self._jacobian(x, at)
+        weights, misfit = self._weights(at), _misfit(self._objective, at)
+        weighted = jacobian * weights[:, np.newaxis]
+        curvature = weighted.T @ weighted + np.eye(len(x))
+        gradient = weighted.T @ (weights * at.residuals) + x - centre
+
+        def cost(position: Real, evaluation: Evaluation) -> float:
+            return _loss(self._objective, evaluation) / misfit**2 + float(((position - centre) ** 2).sum())
+
+        def attempt(step: Real, near: Real) -> tuple[Real, Evaluation, float]:
+            trial = self._objective.evaluate(self._values_at(x + step), near)
+            return step, trial, cost(x, at) - cost(x + step, trial)
+
+        for _ in range(_TRIES):
+            step, damping = self._short_step(x, curvature, gradient, damping)
+            hoped = -(2 * gradient + curvature @ step) @ step
+            step, trial, gain = attempt(step, at.solution.state + state_slopes @ step)
+            if gain < 0.6 * hoped:
+                # The valley bends: aim again, allowing for what the straight line missed.
+                missed = np.clip(trial.residuals - at.residuals - jacobian @ step, -0.5, 0.5)
+                bent = self._step(x, curvature, gradient + weighted.T @ (weights * missed), damping)
+                if abs(bent - step).max() < abs(step).max():
+                    near = np.where(np.isnan(trial.solution.state), at.solution.state, trial.solution.state)
+                    step, trial, gain = max(
+                        (step, trial, gain), attempt(bent, near), key=lambda tried: tried[2]
+                    )
+            if gain > 0:
+                return x + step, trial, damping * (0.2 if gain > 0.5 * hoped else 2), gain
+            damping = 8 * damping + 1
+        return x, at, damping, 0.0
+
+    def _short_step(self, x: Real, curvature: Real, gradient: Real, damping: float) -> tuple[Real, float]:
+        while abs(step := self._step(x, curvature, gradient, damping)).max() > _LONGEST_STEP:
+            damping = 2 * damping + 0.5
+        return step, damping
+
+    def _step(self, x: Real, curvature: Real, gradient: Real, damping: float) -> Real:
+        """The damped Gauss-Newton step. A parameter that would cross a bound stops there, and the rest adapt."""
+        matrix, step = curvature + damping * np.eye(len(x)), np.zeros(len(x))
+        free = ~(((x <= self._low + 1e-9) & (gradient > 0)) | ((x >= self._high - 1e-9) & (gradient < 0)))
+        while free.any():
+            pull = gradient[free] + matrix[np.ix_(free, ~free)] @ step[~free]
+            step[free] = -np.linalg.solve(matrix[np.ix_(free, free)], pull)
+            crossing = free & ((x + step < self._low) | (x + step > self._high))
+            step = np.clip(x + step, self._low, self._high) - x
+            if not crossing.any():
+                break
+            free &= ~crossing
+        return step
+
+    def _jacobian(self, x: Real, at: Evaluation) -> tuple[Real, Real]:
+        here, near = self._values_at(x), self._values_at(x + _NUDGE)
+        residuals, state = self._objective.changes(
+            at, {name: (here[name], near[name]) for name in self._priors}
+        )
+        return residuals / _NUDGE, state / _NUDGE
+
+    def _weights(self, at: Evaluation) -> Real:
+        """Those with which least squares has the robust loss's gradient."""
+        softening = (1 + (at.residuals / _OUTLIER) ** 2) ** -0.25
+        return np.asarray(self._objective.weights * softening / _misfit(self._objective, at))
+
+    def _positions(self, values: Mapping[str, float]) -> Real:
+        return np.array([prior.position(values[name]) for name, prior in self._priors.items()])
+
+    def _values_at(self, x: Real) -> dict[str, float]:
+        moved = {
+            name: prior.value(float(p)) for (name, prior), p in zip(self._priors.items(), x, strict=True)
+        }
+        return {**self._values, **moved}
+
+
+def _loss(objective: Objective, at: Evaluation) -> float:
+    return float(objective.weights**2 @ (2 * _OUTLIER * (np.hypot(_OUTLIER, at.residuals) - _OUTLIER)))
+
+
+def _misfit(objective: Objective, at: Evaluation) -> float:
+    total = float(objective.weights @ objective.weights)
+    return max(_LEAST_MISFIT, (_loss(objective, at) / total) ** 0.5 if total else 0.0)

@@ -1,0 +1,135 @@
+"""The card as it grows from step to step."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from extraction.arrays import Mask
+from extraction.roles import Role
+from extraction.vbic.card import Card
+from extraction.vbic.data.survey import Survey
+from extraction.vbic.data.tables import Points
+from extraction.vbic.fit.objective import Evaluation, Objective
+from extraction.vbic.fit.optimiser import Optimiser, Optimum
+from extraction.vbic.fit.priors import PRIORS, Prior
+from extraction.vbic.model.circuit import Circuit
+from extraction.vbic.model.dc import solve_drive
+from extraction.vbic.names import PARAMETERS
+from extraction.vbic.options import Options
+
+_GOLDEN = (math.sqrt(5) - 1) / 2
+# Data that varies simply with bias needs fewer points.
+_SHARES = {
+    Role.CUTOFF: 0.3,
+    Role.SUBSTRATE: 0.3,
+    Role.OVERDRIVEN: 0.15,
+    Role.FLYBACK: 0.2,
+    Role.REVERSE_GUMMEL: 0.4,
+}
+
+
+class Workbench:
+    """`values` is the card so far, and `expected` what each parameter's own step found.
+
+    A parameter is `measured` once a step has had data for it; the rest stay as they were assumed.
+    """
+
+    def __init__(self, survey: Survey, options: Options) -> None:
+        self.survey = survey
+        self.options = options
+        self.priors = {name: _bounded(prior, options.bounds.get(name)) for name, prior in PRIORS.items()}
+        self.values: dict[str, float] = {"tnom": survey.temperature}
+        self.expected: dict[str, float] = {}
+        self.measured: set[str] = set()
+        self.found: dict[str, Mapping[str, float]] = {}  # each finished step's values, by its name
+        self.report: Callable[[float], None] = lambda fraction: None
+        for name, (low, high) in options.bounds.items():
+            if name not in PRIORS or low > 0:
+                self.values[name] = min(max(self[name], low), high)
+        self.values |= options.fixed
+        self.start({name: prior.typical for name, prior in PRIORS.items() if prior.typical is not None})
+
+    def __getitem__(self, name: str) -> float:
+        return self.values.get(name, PARAMETERS[name].default)
+
+    def start(self, values: dict[str, float]) -> None:
+        """Takes estimates, within their bounds. The user's fixed values win, and a failed estimate is dropped."""
+        for name, value in values.items():
+            prior = self.priors[name]
+            if name not in self.options.fixed and math.isfinite(value):
+                self.values[name] = self.expected[name] = min(max(float(value), prior.low), prior.high)
+
+    def assume(self, values: dict[str, float]) -> None:
+        """As `start`, for the parameters that no step has measured."""
+        self.start({name: value for name, value in values.items() if name not in self.measured})
+
+    def release(self, names: Iterable[str]) -> None:
+        """Lets the global optimisation vary these."""
+        self.measured |= {name for name in names if name in self.expected}
+
+    def tune(
+        self,
+        own: Sequence[str],
+        borrowed: Sequence[str] = (),
+        *,
+        dc: Mask | None = None,
+        rf: Mask | None = None,
+        effort: int = 1,
+        span: tuple[float, float] = (0.0, 1.0),
+    ) -> Optimum:
+        """Fits the whole model to the chosen rows. What `own` parameters reach is expected of them from then on.
+
+        `borrowed` ones move too, but stay tied to their own steps. `effort` scales the points and iterations,
+        and `span` is this fit's part of the step's progress.
+        """
+        free = {name: self.priors[name] for name in (*own, *borrowed) if name in self.expected}
+        objective, start = self.set_up(dc, rf, effort)
+        if not objective.weights.any():
+            return Optimum(self.values, objective, start)
+        optimum = Optimiser(objective, self.values, free).minimise(
+            self.expected, start, 7 * effort, lambda done: self.report(span[0] + done * (span[1] - span[0]))
+        )
+        self.values = optimum.values
+        self.start({name: self.values[name] for name in own if name in free})
+        self.release(own)
+        return optimum
+
+    def set_up(self, dc: Mask | None, rf: Mask | None, effort: int) -> tuple[Objective, Evaluation]:
+        """The objective on a sample of the chosen rows at which the card so far solves, and its value."""
+        points = self.survey.dc[_thinned(self.survey.dc, dc, 50 * effort)]
+        spectra = self.survey.rf[_thinned(self.survey.rf.bias, rf, 12 * effort + 4)]
+        objective = Objective(points, spectra.at_fewer_frequencies(8))
+        start = objective.evaluate(self.values)
+        if not (solved := start.solution.converged).all():
+            objective = Objective(points[solved[: len(points)]], objective.rf[solved[len(points) :]])
+            start = objective.evaluate(self.values, start.solution.state[solved])
+        return objective, start
+
+    def modelled(self, points: Points) -> Points:
+        """What the card so far would read at these points."""
+        solution = solve_drive(Circuit(Card.from_values(self.values)), points.drive(), persist=False)
+        return points.as_modelled(solution)
+
+
+def _bounded(prior: Prior, bounds: tuple[float, float] | None) -> Prior:
+    if bounds is None:
+        return prior
+    low, high = bounds
+    return replace(prior, low=min(prior.low, high / 1e3) if prior.is_log and low <= 0 else low, high=high)
+
+
+def _thinned(points: Points, chosen: Mask | None, most: int) -> NDArray[np.int64]:
+    """Up to `most` of the chosen rows of each role, more of them where the trust is high.
+
+    Golden-ratio steps spread the picks evenly, yet never in time with the length of a curve.
+    """
+    rows = np.flatnonzero(chosen) if chosen is not None else np.empty(0, dtype=np.int64)
+    kept = [rows[:0]]
+    for role in np.unique(points.role[rows]):
+        group = rows[points.role[rows] == role]
+        rank = (np.arange(len(group)) * _GOLDEN % 1) / np.sqrt(points.trust[group])
+        kept.append(group[np.argsort(rank)[: round(most * _SHARES.get(role, 1.0))]])
+    return np.sort(np.concatenate(kept))

@@ -1,0 +1,1 @@
+"""The steps of the extraction, each with its own data, plots and result."""

@@ -1,0 +1,119 @@
+"""Series resistances and lead inductances: from flyback, from hard saturation, and the two compared."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from extraction.figure import Axis, Figure
+from extraction.notice import Notice
+from extraction.roles import Role
+from extraction.twoport import entries, s_to_y, s_to_z
+from extraction.units import format_quantity
+from extraction.vbic.fit.workbench import Workbench
+from extraction.vbic.plots import pair
+from extraction.vbic.steps.step import Finding, NoDataError, line, middle, nominal, nominal_sweeps
+
+_DISAGREEMENT = 1.5  # a ratio
+
+
+def flyback(bench: Workbench) -> Finding:
+    """With the collector current held, the collector senses the inner emitter: dVCE/dIB tends to RE."""
+    dc = bench.survey.dc
+    curves = [
+        c for c in dc[nominal(bench.survey, Role.FLYBACK) & np.isfinite(dc.vce)].curves() if len(c) >= 3
+    ]
+    if not curves:
+        raise NoDataError("a flyback curve: IB swept with the collector current held")
+    curve = min(curves, key=lambda c: np.median(abs(c.ic)))
+    upper = curve[curve.ib >= np.median(curve.ib)]
+    intercept, slope = line(upper.ib, upper.vce)
+    if not slope > 0:
+        raise NoDataError("a flyback curve that reaches the current at which VCE rises with IB")
+    bench.start({"re": slope})
+    bench.release(["re"])
+    series = pair("VCE", curve.ib, curve.vce, intercept + slope * curve.ib)
+    figure = Figure("Flyback", Axis("Ib", "A"), Axis("VCE", "V"), tuple(series), "The slope is RE.")
+    return Finding({"re": slope}, (figure,))
+
+
+def hard_saturation(bench: Workbench) -> Finding:
+    """Over-driven, the transistor is a T of RBX, RE and RCX with their leads, plus a share that falls as 1/IB."""
+    sweeps = bench.survey.rf[nominal_sweeps(bench.survey, Role.OVERDRIVEN) & (bench.survey.rf.bias.ib > 0)]
+    if not len(sweeps):
+        raise NoDataError("over-driven S-parameters, with both junctions driven hard forward")
+    z11, z12, z21, z22 = entries(s_to_z(sweeps.s[:, :-1]))
+    arms = {("rbx", "lb"): z11 - z12, ("re", "le"): z12, ("rcx", "lc"): z22 - z21}
+    per_ib, hardest = 1 / sweeps.bias.ib, np.argmax(sweeps.bias.ib)
+    omega, half = 2 * np.pi * sweeps.frequency[hardest, :-1], (z11.shape[1] + 1) // 2
+    values, series = {}, []
+    for group, ((resistance, inductance), z) in enumerate(arms.items()):
+        level = np.median(z.real[:, :half], axis=1)
+        intercept, slope = line(per_ib, level)
+        values[resistance] = intercept if intercept > 0 else middle(level[[hardest]])
+        values[inductance] = middle((z.imag[hardest] / omega)[half - 1 :])
+        series += pair(resistance.upper(), per_ib, level, intercept + slope * per_ib, group)
+    values = {name: value for name, value in values.items() if math.isfinite(value)}
+    bench.start(values)
+    bench.release(values)
+    figure = Figure(
+        "Hard saturation",
+        Axis("1/IB", "1/A"),
+        Axis("Resistance", "Ω"),
+        tuple(series),
+        "The intercepts count.",
+    )
+    return Finding(values, (figure,))
+
+
+def series_resistances(bench: Workbench) -> Finding:
+    """Compares the methods for RE, and fills in from the Gummel plot and the hot sweeps what they did not give."""
+    survey, gummel = bench.survey, bench.survey.gummel
+    drop = gummel.vbe - bench["nf"] * survey.vt * np.log(gummel.ic / bench["is"])
+    top = (gummel.ic > 0.3 * survey.top_ic) & (gummel.ic <= 1.01 * survey.top_ic)
+    total = middle(drop[top] / gummel.ic[top], 0.1 * survey.vt / survey.top_ic)
+    methods = (name for name in ("flyback", "hard-saturation") if "re" in bench.found.get(name, ()))
+    found = {name.replace("-", " "): bench.found[name]["re"] for name in methods}
+    # Each method overstates RE by what else lies in its path; in the Gummel plot, that is about a third.
+    bench.start({"re": min(found.values(), default=total / 1.5)})
+    base = _base_resistance(bench)
+    bench.assume({"rbx": 0.4 * base, "rcx": _collector_resistance(bench)})
+    bench.start({"rbi": max(base - bench["rbx"], 0.3 * base), "rbp": bench["rcx"]})
+    bench.release(["re"])
+
+    series = pair("VBE above the ideal diode", gummel.ic, drop, bench["re"] * gummel.ic)
+    caption = (
+        "The line is the drop across RE; the rest is base resistance and high injection, less self-heating."
+    )
+    figure = Figure("Ohmic drop", Axis("Ic", "A"), Axis("Voltage", "V"), tuple(series), caption)
+    shown = ", ".join(
+        f"{format_quantity(v, 'Ω', 3)} from {k}" for k, v in (found | {"the Gummel plot": total}).items()
+    )
+    result = Finding(
+        {name: bench[name] for name in ("re", "rbx", "rbi", "rcx")}, (figure,), f"RE is at most {shown}."
+    )
+    if found and max(found.values()) > _DISAGREEMENT * min(found.values()):
+        remedy = "Check the probe contacts, and that both sweeps reach a high enough base current."
+        return replace(
+            result, notices=(Notice("vbic-re-methods", f"the methods for RE disagree: {shown}", remedy),)
+        )
+    return result
+
+
+def _base_resistance(bench: Workbench) -> float:
+    """At high current and frequency the emitter junction is shorted, which leaves Re(h11) ≈ RB + RE."""
+    hot = bench.survey.rf[np.isfinite(bench.survey.rf.ft)]
+    if not len(hot):
+        return max(3 * bench["re"], 2 * bench["rbx"], 0.01)
+    fastest = s_to_y(hot.s[np.argmax(hot.ft), :-1])
+    h11 = middle((1 / fastest[-max(1, len(fastest) // 5) :, 0, 0]).real, 0.0)
+    return max(h11 - bench["re"], bench["re"], 0.01)
+
+
+def _collector_resistance(bench: Workbench) -> float:
+    """In deep saturation, the steepest output curve rises as 1/(RCX + RE)."""
+    dc = bench.survey.dc
+    curves = dc[nominal(bench.survey, Role.OUTPUT) & (dc.vce < 0.3 * bench.survey.top_vbe)].curves()
+    steepest = max((slope for curve in curves if (slope := line(curve.vce, curve.ic)[1]) > 0), default=0.0)
+    re = max(bench["re"], 0.01)
+    return min(max(0.5 * (1 / steepest - re), 0.5 * re), 20 * re) if steepest else 2 * re

@@ -1,0 +1,82 @@
+"""What a step is, and the selections and regressions that several steps use."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from extraction.arrays import Mask, Real
+from extraction.figure import Figure
+from extraction.notice import Notice
+from extraction.roles import Role
+from extraction.vbic.data.survey import Survey
+from extraction.vbic.fit.optimiser import Optimum
+from extraction.vbic.fit.workbench import Workbench
+from extraction.vbic.plots import dc_figures, rf_figures
+
+LOW_CURRENT = 0.02  # of the top current: resistances, knees and self-heating do not show yet
+
+
+class NoDataError(Exception):
+    """Raised by a step that cannot run; the message says what it needs."""
+
+
+@dataclass(frozen=True, eq=False)
+class Finding:
+    values: Mapping[str, float]
+    figures: tuple[Figure, ...]
+    note: str = ""
+    notices: tuple[Notice, ...] = ()
+
+
+@dataclass(frozen=True)
+class Step:
+    name: str
+    title: str
+    run: Callable[[Workbench], Finding]
+
+
+def finding(bench: Workbench, names: Iterable[str], fit: Optimum, *first: Figure, note: str = "") -> Finding:
+    """These parameters as they now stand, with the plots of the data that they were fitted to."""
+    plots = *dc_figures(fit.objective.dc, fit.evaluation.dc), *rf_figures(fit.objective.rf, fit.evaluation.rf)
+    return Finding({name: bench[name] for name in names if name in bench.values}, (*first, *plots), note)
+
+
+def nominal(survey: Survey, *roles: Role) -> Mask:
+    """The DC points with these roles at the nominal temperature."""
+    return survey.dc.has_role(*roles) & (survey.dc.temperature == survey.temperature)
+
+
+def nominal_sweeps(survey: Survey, *roles: Role) -> Mask:
+    """The sweeps with these roles, at the temperature nearest to the nominal one that has any."""
+    bias = survey.rf.bias
+    distance = np.where(bias.has_role(*roles), abs(bias.temperature - survey.temperature), math.inf)
+    return bias.has_role(*roles) & (distance == distance.min(initial=math.inf))
+
+
+def active(survey: Survey) -> Mask:
+    """The forward DC points outside saturation."""
+    dc = survey.dc
+    return dc.has_role(Role.GUMMEL, Role.OUTPUT) & (dc.vbc < 0.4 * survey.top_vbe) & (dc.ic > 0)
+
+
+def on_reference_gummel(survey: Survey) -> Mask:
+    return np.isin(survey.dc.series, survey.gummel.series) & (survey.dc.vbc < 0.5 * survey.top_vbe)
+
+
+def line(x: Real, y: Real) -> tuple[float, float]:
+    """Intercept and slope by the median of pairwise slopes, which stray readings cannot tilt; NaN if undefined."""
+    usable = np.flatnonzero(np.isfinite(x + y))
+    x, y = (values[usable[:: 1 + len(usable) // 100]] for values in (x, y))
+    run, rise = x[:, np.newaxis] - x, y[:, np.newaxis] - y
+    if not (run > 0).any():
+        return math.nan, math.nan
+    slope = float(np.median(rise[run > 0] / run[run > 0]))
+    return float(np.median(y - slope * x)), slope
+
+
+def middle(values: Real, otherwise: float = math.nan) -> float:
+    """The median of the values that are positive."""
+    positive = values[np.isfinite(values) & (values > 0)]
+    return float(np.median(positive)) if positive.size else otherwise
