@@ -66,7 +66,7 @@ def _families(points: Sequence[PointResult]) -> dict[str, np.ndarray]:
     vce = np.array([point.bias.vce for point in points], dtype=float)
     held = {"VCE": vce, "VCB": vce - np.array([point.bias.vbe for point in points], dtype=float)}
     left = np.arange(len(points))
-    found = []
+    found: list[tuple[str, float, np.ndarray]] = []
     while left.size and len(found) < _MOST_FAMILIES:
         candidates = {name: left[_largest_cluster(voltage[left])] for name, voltage in held.items()}
         name = max(candidates, key=lambda n: candidates[n].size)

@@ -1,0 +1,1 @@
+"""The operator's console. Nothing outside this package imports Textual."""

@@ -1,0 +1,91 @@
+"""Text coloured by meaning. It is never parsed, so users' text cannot be taken for markup."""
+
+import re
+from collections.abc import Iterable
+from functools import cache
+from typing import Literal
+
+from rich.cells import cell_len, set_cell_size
+from rich.style import Style
+from rich.text import Text
+
+# (text, ink). An ink is any of the names in the tables below, and of attributes such as "bold".
+Span = tuple[str, str]
+Line = list[Span]
+
+SERIES_INKS = tuple(f"series{k}" for k in range(7))
+HEAT_INKS = tuple(f"heat{k}" for k in range(5))
+
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
+
+# (on a dark ground, on a light one)
+_COLOURS = {
+    "dim": ("#8b97a8", "#5f6b7a"),
+    "grid": ("#465062", "#b9c1cc"),
+    "accent": ("#6cb6ff", "#0b62c4"),
+    "good": ("#63d68a", "#14753a"),
+    "warn": ("#f2c14e", "#8f5d00"),
+    "bad": ("#ff7b72", "#c4202b"),
+    "series0": ("#56b4e9", "#0069a8"),
+    "series1": ("#f0a830", "#c25400"),
+    "series2": ("#3ecf9e", "#00805d"),
+    "series3": ("#e58cc0", "#b03a85"),
+    "series4": ("#e8e06a", "#7d7500"),
+    "series5": ("#a89bff", "#5b47c9"),
+    "series6": ("#ff8a6b", "#8a4b2d"),
+    "cursor": ("on #2b4668", "on #c9dff7"),
+    "chosen": ("on #232c3a", "on #e3e8ef"),
+}
+# The same in both themes, each with its own ground.
+_BADGES = {
+    "calm": "bold #ffffff on #4a5568",
+    "busy": "bold #ffffff on #1f66c1",
+    "safe": "bold #ffffff on #1b7a3e",
+    "live": "bold #16130a on #f5b82e",
+    "alarm": "bold #ffffff on #c4202b",
+    "heat0": "#ffffff on #443983",
+    "heat1": "#ffffff on #31688e",
+    "heat2": "#ffffff on #1c7f7b",
+    "heat3": "#101010 on #5ec962",
+    "heat4": "#101010 on #fde725",
+}
+
+
+@cache
+def style_of(ink: str, dark: bool) -> Style:
+    parts = (_COLOURS[n][not dark] if n in _COLOURS else _BADGES.get(n, n) for n in ink.split())
+    return Style.parse(" ".join(parts))
+
+
+def printable(text: str) -> str:
+    """The text without the characters that would steer the terminal."""
+    return _CONTROL.sub(" ", text)
+
+
+def rich_text(lines: Iterable[Line], dark: bool) -> Text:
+    return Text("\n").join(
+        Text.assemble(*((printable(text), style_of(ink, dark)) for text, ink in line)) for line in lines
+    )
+
+
+def width_of(line: Line) -> int:
+    return sum(cell_len(text) for text, _ in line)
+
+
+def fit(text: str, width: int, align: Literal["left", "right"] = "left") -> str:
+    """The text padded to `width` cells, or cut with an ellipsis."""
+    spare = width - cell_len(text)
+    if spare < 0:
+        return set_cell_size(text, width - 1) + "…" if width > 0 else ""
+    return text + " " * spare if align == "left" else " " * spare + text
+
+
+def spread(left: Line, right: Line, width: int) -> Line:
+    """One line with `right` against its right edge. `left` gives way where both do not fit."""
+    room = width - width_of(right)
+    line = []
+    for text, ink in left:
+        shown = text if cell_len(text) <= room else fit(text, room)
+        line.append((shown, ink))
+        room -= cell_len(shown)
+    return [*line, (" " * room, ""), *right]

@@ -1,0 +1,1 @@
+"""Figures drawn as lines of text, in braille dots."""

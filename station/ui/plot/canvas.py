@@ -1,0 +1,86 @@
+"""A grid of character cells, each of two by four braille dots."""
+
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from extraction.arrays import Real
+from station.ui.ink import Line
+
+Cells = tuple[NDArray[np.intp], NDArray[np.intp]]
+
+_BRAILLE = 0x2800
+_DOT_BITS = np.array([[0x01, 0x08], [0x02, 0x10], [0x04, 0x20], [0x40, 0x80]], dtype=np.uint32)
+_GRID = 0
+
+
+class Canvas:
+    """Places are fractions of the width and height, from the lower left. What lies outside is left out.
+
+    A cell has one ink: the last used on it. Whatever is drawn wipes the grid from the cells that it touches.
+    """
+
+    def __init__(self, width: int, height: int) -> None:
+        self.width, self.height = width, height
+        self._dots = np.zeros((height, width), dtype=np.uint32)
+        self._glyphs = np.zeros((height, width), dtype=np.uint32)
+        self._inks = np.full((height, width), _GRID)
+        self._ink_names = ["grid"]
+
+    def dots(self, x: Real, y: Real, ink: str) -> Cells:
+        across, down = self._dot_indices(x, y)
+        cells = down // 4, across // 2
+        self._dots[cells] *= (self._inks[cells] != _GRID) | (ink == "grid")
+        np.bitwise_or.at(self._dots, cells, _DOT_BITS[down % 4, across % 2])
+        self._inks[cells] = self._number(ink)
+        return cells
+
+    def blobs(self, x: Real, y: Real, ink: str) -> None:
+        """Two by two dots around each place."""
+        dx, dy = np.array([-1, -1, 1, 1]) / (4 * self.width), np.array([-1, 1, -1, 1]) / (8 * self.height)
+        self.dots(np.add.outer(x, dx).ravel(), np.add.outer(y, dy).ravel(), ink)
+
+    def strokes(self, x0: Real, y0: Real, x1: Real, y1: Real, ink: str) -> Cells:
+        """A straight line from each (x0, y0) to its (x1, y1)."""
+        known = np.isfinite(x0 + y0 + x1 + y1)
+        x0, y0, dx, dy = x0[known], y0[known], (x1 - x0)[known], (y1 - y0)[known]
+        length = np.maximum(np.abs(dx) * 2 * self.width, np.abs(dy) * 4 * self.height)
+        steps = np.ceil(np.clip(length, 1, 8 * (self.width + self.height))).astype(np.intp)
+        stroke = np.repeat(np.arange(steps.size), steps + 1)
+        along = (np.arange(stroke.size) - (np.cumsum(steps + 1) - steps - 1)[stroke]) / steps[stroke]
+        return self.dots(x0[stroke] + along * dx[stroke], y0[stroke] + along * dy[stroke], ink)
+
+    def curve(self, x: Real, y: Real, ink: str) -> Cells:
+        if x.size == 1:
+            return self.dots(x, y, ink)
+        return self.strokes(x[:-1], y[:-1], x[1:], y[1:], ink)
+
+    def cells(self, x: Real, y: Real) -> Cells:
+        across, down = self._dot_indices(x, y)
+        return down // 4, across // 2
+
+    def stamp(self, cells: Cells, glyph: str, ink: str) -> None:
+        self._glyphs[cells] = ord(glyph)
+        self._inks[cells] = self._number(ink)
+
+    def lines(self) -> list[Line]:
+        braille = np.where(self._dots > 0, _BRAILLE + self._dots, ord(" "))
+        codes = np.where(self._glyphs > 0, self._glyphs, braille).astype("<u4")
+        lines = []
+        for row, inks in zip(codes, self._inks, strict=True):
+            text = row.tobytes().decode("utf-32-le")
+            edges = [0, *((inks[1:] != inks[:-1]).nonzero()[0] + 1).tolist(), self.width]
+            lines.append([(text[a:b], self._ink_names[inks[a]]) for a, b in pairwise(edges)])
+        return lines
+
+    def _dot_indices(self, x: Real, y: Real) -> Cells:
+        inside = (x >= 0) & (x <= 1) & (y >= 0) & (y <= 1)
+        across = np.minimum(x[inside] * 2 * self.width, 2 * self.width - 1)
+        down = np.minimum((1 - y[inside]) * 4 * self.height, 4 * self.height - 1)
+        return across.astype(np.intp), down.astype(np.intp)
+
+    def _number(self, ink: str) -> int:
+        if ink not in self._ink_names:
+            self._ink_names.append(ink)
+        return self._ink_names.index(ink)

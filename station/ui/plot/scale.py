@@ -1,0 +1,88 @@
+"""An axis: its range, its ticks and their labels."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from extraction.arrays import Real
+from extraction.figure import Axis
+from extraction.units import si_prefix
+
+_UNPREFIXED = ("", "%", "°", "°C", "dB", "dBm", "dBc", "K")
+_MARGIN = 0.03
+# A constant is drawn as a flat line, not as its rounding errors blown up.
+_LEAST_RELATIVE_SPAN = 1e-3
+
+
+@dataclass(frozen=True)
+class Scale:
+    """`low`, `high` and the ticks' places are decades on a log axis."""
+
+    title: str
+    low: float
+    high: float
+    log: bool = False
+    ticks: tuple[tuple[float, str], ...] = ()
+
+    def fraction(self, values: Real) -> Real:
+        """From 0 to 1 along the axis. NaN for what the axis cannot show."""
+        return (places(values, self.log) - self.low) / (self.high - self.low)
+
+    def tick_cells(self, cells: int) -> dict[int, str]:
+        span = self.high - self.low
+        return {min(cells - 1, int((place - self.low) / span * cells)): text for place, text in self.ticks}
+
+
+def places(values: Real, log: bool) -> Real:
+    values = np.where(np.isfinite(values), values, np.nan)
+    return np.log10(np.where(values > 0, values, np.nan)) if log else values
+
+
+def make_scale(axis: Axis, low: float, high: float, most_ticks: int) -> Scale:
+    """A scale around the places `low` to `high`."""
+    least = 0.01 if axis.log else _LEAST_RELATIVE_SPAN * max(abs(low), abs(high)) or 1.0
+    margin = max(_MARGIN * (high - low), (least - (high - low)) / 2)
+    low, high = low - margin, high + margin
+    if axis.log and high - low >= 1:
+        ticks = tuple((p, _prefixed(10**p, axis.unit)) for p in _log_ticks(low, high, most_ticks))
+        return Scale(_title(axis, ""), low, high, True, ticks)
+    ends = (10**low, 10**high) if axis.log else (low, high)
+    largest = max(map(abs, ends))
+    is_plain = axis.unit in _UNPREFIXED or (axis.unit == "V" and largest > 0.2) or "/" in axis.unit
+    factor, prefix = (1.0, "") if is_plain else si_prefix(largest / 2)
+    values = _round_ticks(*ends, most_ticks)
+    ticks = tuple((math.log10(v) if axis.log else v, f"{v / factor:.5g}") for v in values)
+    return Scale(_title(axis, prefix), low, high, axis.log, ticks)
+
+
+def _title(axis: Axis, prefix: str) -> str:
+    return f"{axis.label} ({prefix}{axis.unit})" if axis.unit else axis.label
+
+
+def _prefixed(value: float, unit: str) -> str:
+    factor, prefix = (1.0, "") if unit in _UNPREFIXED else si_prefix(value * 1.001)
+    return f"{value / factor:.4g}{prefix}"
+
+
+def _round_ticks(low: float, high: float, most: int) -> list[float]:
+    """Multiples of 1, 2 or 5 times a power of ten: as many as fit, but never fewer than two."""
+    decade = 10.0 ** math.floor(math.log10(high - low))
+    ticks: list[float] = []
+    for multiple in (10, 5, 2, 1, 0.5, 0.2, 0.1):
+        step = multiple * decade
+        finer = [k * step for k in range(math.ceil(low / step), math.floor(high / step) + 1)]
+        if len(finer) > most and len(ticks) >= 2:
+            break
+        ticks = finer
+    return ticks
+
+
+def _log_ticks(low: float, high: float, most: int) -> list[float]:
+    decades = range(math.floor(low), math.ceil(high) + 1)
+    for multiples in ((1, 2, 5), (1, 3), (1,)):
+        ticks = [p for d in decades for m in multiples if low <= (p := d + math.log10(m)) <= high]
+        if len(ticks) <= most:
+            return ticks
+    stride = math.ceil(len(ticks) / most)
+    return [tick for tick in ticks if round(tick) % stride == 0]
