@@ -21,3 +21,15 @@ class LinkError(InstrumentError):
 
 class CalibrationError(InstrumentError):
     """The analyser is not calibrated for the sweep, or setting it up would switch correction off."""
+
+
+class Garbled(LinkError):
+    """A reply that cannot be the answer to the query."""
+
+
+class SettingsLost(LinkError):
+    """The instrument was reset, or its set-up was changed by someone else. The link still works."""
+
+
+class Refusal(InstrumentError):
+    """The instrument answered, with an error of its own."""

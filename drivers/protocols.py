@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 Mode = Literal["voltage", "current"]
+CorrectionState = Literal["on", "interpolated", "doubtful", "off"]
 
 
 @dataclass(frozen=True)
@@ -68,6 +69,9 @@ class Smu(Protocol):
     def set_level(self, level: float) -> None:
         """Step to `level` at once. It has been applied, and checked for errors, on return."""
 
+    def set_compliance(self, compliance: float) -> None:
+        """Change the compliance of an output that is on, at the same level."""
+
     def measure(self) -> Reading: ...
 
     def state(self) -> SourceState:
@@ -109,7 +113,7 @@ class VnaSettings:
 class Calibration:
     """`name` tells one calibration from another: a cal set's name, or its date."""
 
-    state: Literal["on", "interpolated", "doubtful", "off"]
+    state: CorrectionState
     name: str = ""
 
 

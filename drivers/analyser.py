@@ -1,0 +1,227 @@
+"""Two-port sweeps on a SCPI network analyser of either make."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from drivers.blocks import BINARY_FORMAT, decode, decode_s
+from drivers.correction import CorrectionGuard
+from drivers.dialect import Dialect
+from drivers.errors import CalibrationError, InstrumentError, LinkError, Refusal, SettingsLost
+from drivers.protocols import Calibration, Stimulus, Trace, VnaSettings
+from drivers.scpi import ScpiConnection
+from drivers.stimulus import describe_span, point_count, span
+from drivers.traces import provide_traces, remove_traces
+
+_OPERATION_COMPLETE = 1
+_SHORTEST_POLL, _LONGEST_POLL = 0.0005, 0.02
+
+
+class Analyser(ScpiConnection):
+    dialect: ClassVar[type[Dialect]]
+
+    @cached_property
+    def _made(self) -> dict[tuple[int, tuple[int, int]], "Channel"]:
+        return {}
+
+    def vna(self, channel: int, ports: tuple[int, int]) -> "Channel":
+        key = int(channel), (int(ports[0]), int(ports[1]))
+        if key not in self._made:
+            self._made[key] = Channel(self.dialect(self, *key))
+        return self._made[key]
+
+
+@dataclass(frozen=True, eq=False)
+class _SetUp:
+    """What `configure` left: `answers` to the `checks`, which each sweep is read together with."""
+
+    frequency: NDArray[np.float64]
+    traces: list[str]
+    checks: list[str]
+    answers: list[str]
+    sweep_time: float
+
+
+class Channel:
+    """A `Vna`."""
+
+    def __init__(self, dialect: Dialect) -> None:
+        self._dialect = dialect
+        self._analyser = dialect.analyser
+        self._hold_queries = (":FORM?", dialect.free_running_query())
+        self._source_queries = (":OUTP?", *dialect.power_queries())
+        self._guard: CorrectionGuard | None = None
+        self._operator_settings: list[str] = []
+        self._operator_bandwidth = ""
+        self._set_up: _SetUp | None = None
+        self._power: list[str] = []
+        self._rf = False
+        self._source_answers: list[str] = []
+        self._started: float | None = None
+        self._swept = False
+        self._last_duration = 0.0
+
+    def calibration(self) -> Calibration:
+        return self._dialect.calibration()
+
+    def configure(self, settings: VnaSettings) -> None:
+        self._set_up, self._power, self._last_duration = None, [], 0.0
+        self.set_rf(False)
+        dialect = self._dialect
+        dialect.recover_from_reset()
+        guard = self._guard or self._remember_operator()
+        self._analyser.send(";".join([":OUTP OFF", *dialect.hold(), *BINARY_FORMAT]))
+        with self._explained_by_reset():
+            stimulus = guard.apply(settings.stimulus, settings.allow_uncalibrated)
+            bandwidth = float(settings.if_bandwidth) if settings.if_bandwidth else self._operator_bandwidth
+            self._analyser.send(
+                ";".join([f"{dialect.sens}:BAND {bandwidth}", *dialect.averaging(int(settings.averages))])
+            )
+            self.set_power(settings.power)
+            traces = provide_traces(dialect)
+            if not settings.allow_uncalibrated:
+                self._check_correction(traces)
+            self._set_up = self._record(stimulus, traces, settings.averages)
+
+    def _remember_operator(self) -> CorrectionGuard:
+        self._operator_bandwidth = self._analyser.ask(f"{self._dialect.sens}:BAND?")[0]
+        self._operator_settings = self._dialect.operator_settings()
+        self._guard = CorrectionGuard(self._dialect)
+        return self._guard
+
+    def _check_correction(self, traces: list[str]) -> None:
+        """A calibration of other ports, or of one port, leaves some traces uncorrected."""
+        for query in traces:
+            self._analyser.send(query.rpartition(";")[0])
+            if self.calibration().state == "off":
+                raise CalibrationError(
+                    self._analyser.name,
+                    "the calibration does not correct all four parameters of ports "
+                    f"{self._dialect.ports[0]} and {self._dialect.ports[1]}",
+                    "Make a full two-port calibration, or check the ports in the bench file.",
+                )
+
+    def _record(self, stimulus: Stimulus, traces: list[str], averages: int) -> _SetUp:
+        dialect, sens = self._dialect, self._dialect.sens
+        seconds = averages * dialect.sweep_time(stimulus.kind == "segments")
+        watched = ("SWE:TYPE", "FREQ:STAR", "FREQ:STOP", "BAND", "AVER", "AVER:COUN")
+        checks = [*self._hold_queries, *dialect.calibration_queries(), *(f"{sens}:{q}?" for q in watched)]
+        select = traces[-1].rpartition(";")[0]
+        self._require_held(self._analyser.ask(*self._hold_queries))
+        (block,), answers = self._analyser.ask_blocks([f"{select};{dialect.calc}:{dialect.axis}"], *checks)
+        self._require_held(answers)
+        frequency = decode(self._analyser, block)
+        reached = float(frequency.min()), float(frequency.max())
+        if len(frequency) != point_count(stimulus) or not np.allclose(reached, span(stimulus), 1e-9, 1.0):
+            raise InstrumentError(
+                self._analyser.name,
+                f"asked for {point_count(stimulus)} points from {describe_span(span(stimulus))}, "
+                f"the analyser set {len(frequency)} from {describe_span(reached)}",
+                "Choose a sweep within its range.",
+            )
+        return _SetUp(frequency, traces, checks, answers, seconds)
+
+    def set_power(self, power: tuple[float, float]) -> None:
+        commands = self._dialect.power((float(power[0]), float(power[1])))
+        self._set_source(commands)
+        self._power = commands
+
+    def set_rf(self, on: bool) -> None:
+        if on:
+            # The power goes with it, so that RF never comes on at a reset analyser's default.
+            self._configured()
+            self._set_source([*self._power, ":OUTP ON"], rf=True)
+        else:
+            abandon = [":ABOR", *self._dialect.hold()] if self._started is not None else []
+            self._started = None
+            self._set_source([":OUTP OFF", *abandon], rf=False)
+
+    def _set_source(self, commands: list[str], rf: bool | None = None) -> None:
+        self._rf = self._rf if rf is None else rf
+        self._source_answers = self._analyser.send(";".join(commands), *self._source_queries)
+        if bool(self._analyser.integer(self._source_answers[0])) != self._rf:
+            raise self._lost()
+
+    def sweep_time(self) -> float:
+        return self._configured().sweep_time
+
+    def start_sweep(self) -> None:
+        self._configured()
+        self._swept, self._started = False, time.monotonic()
+        with self._explained_by_reset():
+            trigger = f"*CLS;{self._dialect.sens}:AVER:CLE;{self._dialect.trigger()};*OPC"
+            self._note_progress(self._analyser.send(trigger, *self._hold_queries, "*ESR?"))
+
+    def wait_for_sweep(self, seconds: float) -> bool:
+        """Polls, as a pending `*OPC?` would keep `set_rf` waiting; most often around the expected end."""
+        deadline = time.monotonic() + seconds
+        expected = max(self.sweep_time(), self._last_duration)
+        while self._started is not None:
+            now = time.monotonic()
+            remaining = self._started + expected - now
+            if -remaining > 4 * expected + self._analyser.link.timeout:
+                raise LinkError(self._analyser.name, "the sweep does not end", "Check the trigger settings.")
+            pause = min(max(remaining / 2, -remaining / 10, _SHORTEST_POLL), _LONGEST_POLL)
+            time.sleep(max(0.0, min(pause, deadline - now)))
+            self._note_progress(self._analyser.ask(*self._hold_queries, "*ESR?"))
+            if time.monotonic() >= deadline:
+                break
+        return self._swept
+
+    def _note_progress(self, answers: list[str]) -> None:
+        self._require_held(answers)
+        if self._analyser.integer(answers[-1]) & _OPERATION_COMPLETE:
+            self._swept, self._started = True, None
+        elif self._started is not None:
+            self._last_duration = time.monotonic() - self._started
+
+    def read_sweep(self) -> Trace:
+        set_up = self._configured()
+        if not self._swept:
+            raise InstrumentError(self._analyser.name, "there is no finished sweep to read")
+        with self._explained_by_reset():
+            blocks, answers = self._analyser.ask_blocks(set_up.traces, *set_up.checks, *self._source_queries)
+        if answers != set_up.answers + self._source_answers:
+            raise self._lost()
+        return Trace(set_up.frequency, decode_s(self._analyser, blocks, len(set_up.frequency)))
+
+    def restore(self) -> None:
+        self._set_up = None
+        self.set_rf(False)
+        if self._guard:
+            self._dialect.recover_from_reset()
+            remove_traces(self._dialect)
+            self._guard.restore()
+            bandwidth = f"{self._dialect.sens}:BAND {self._operator_bandwidth}"
+            self._analyser.send(";".join([bandwidth, *self._operator_settings, ":OUTP OFF"]))
+
+    def _configured(self) -> _SetUp:
+        if self._set_up is None:
+            raise InstrumentError(self._analyser.name, "the sweep has not been set up")
+        return self._set_up
+
+    def _require_held(self, answers: list[str]) -> None:
+        """Any reset brings back free running, or the text format."""
+        if answers[0].replace("+", "") != "REAL,64" or answers[1] in ("CONT", "1"):
+            raise self._lost()
+
+    @contextmanager
+    def _explained_by_reset(self) -> Iterator[None]:
+        try:
+            yield
+        except (Refusal, CalibrationError):
+            self._require_held(self._analyser.ask(*self._hold_queries))
+            raise
+
+    def _lost(self) -> SettingsLost:
+        return SettingsLost(
+            self._analyser.name,
+            "the sweep, the source or the correction is no longer as it was set up",
+            "Check whether the analyser was reset or operated by hand.",
+        )

@@ -1,0 +1,36 @@
+"""The four traces that a two-port sweep is read from. Reading them by name leaves no doubt about order."""
+
+from drivers.dialect import Dialect
+from drivers.scpi import quote, unquote
+
+# Upper case, as a ZVA turns names into it.
+_OURS = "HBT_"
+
+
+def _catalog(dialect: Dialect) -> dict[str, str]:
+    """Each trace's parameter, by its name."""
+    fields = unquote(dialect.analyser.ask(f"{dialect.calc}:{dialect.catalog}")[0]).split(",")
+    return dict(zip(fields[::2], map(str.upper, fields[1::2]), strict=False))
+
+
+def provide_traces(dialect: Dialect) -> list[str]:
+    """Add the traces that are missing. Returns the queries for S11, S12, S21 and S22, base first."""
+    names = {parameter: name for name, parameter in _catalog(dialect).items()}
+    queries = []
+    for parameter in (f"S{response}{source}" for response in dialect.ports for source in dialect.ports):
+        if parameter not in names:
+            names[parameter] = f"{_OURS}CH{dialect.channel}_{parameter}"
+            dialect.analyser.send(f"{dialect.calc}:{dialect.define_trace} '{names[parameter]}','{parameter}'")
+        queries.append(f"{dialect.calc}:PAR:SEL {quote(names[parameter])};{dialect.calc}:DATA? SDATA")
+    dialect.analyser.send(queries[0].rpartition(";")[0])
+    return queries
+
+
+def remove_traces(dialect: Dialect) -> None:
+    """Delete the traces that this run, or one that was killed, added."""
+    names = list(_catalog(dialect))
+    commands = [f"{dialect.calc}:PAR:DEL {quote(name)}" for name in names if name.startswith(_OURS)]
+    operators = [name for name in names if not name.startswith(_OURS)]
+    commands += [f"{dialect.calc}:PAR:SEL {quote(name)}" for name in operators[:1]]
+    if commands:
+        dialect.analyser.send(";".join(commands))

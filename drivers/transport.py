@@ -1,0 +1,157 @@
+"""The one VISA transport. Any failure closes the link, so a late reply can never answer a later query."""
+
+import socket
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+from typing import TypeVar, cast
+
+import pyvisa
+from pyvisa.constants import ResourceAttribute, StatusCode
+from pyvisa.resources import MessageBasedResource
+
+from drivers.errors import Garbled, InstrumentError, LinkError
+
+T = TypeVar("T")
+
+_LONGEST_LINE = 1 << 16
+_CHECK_DRIVER = "Check the driver and the address in the bench file."
+_CHECK_CONNECTION = "Check the cable, the address, and that the instrument is on and not in use."
+
+
+class Link:
+    """A conversation with one instrument, in lines of text and IEEE 488.2 blocks. For one thread."""
+
+    def __init__(self, name: str, address: str, visa: str, timeout: float) -> None:
+        self.name = name
+        self.address = address
+        self.timeout = timeout
+        self._visa = visa
+        self._terminator = "\n"
+        self._resource: MessageBasedResource | None = None
+        self._cleanup = ExitStack()
+
+    @property
+    def is_socket(self) -> bool:
+        return self.address.upper().endswith("::SOCKET")
+
+    def open(self, terminator: str) -> None:
+        self.close()
+        self._terminator = terminator
+        try:
+            # The manager is shared by the whole process, and stays open.
+            manager = pyvisa.ResourceManager(self._visa)
+        except (OSError, ValueError) as error:
+            raise InstrumentError(
+                self.name,
+                f"the VISA library {self._visa!r} cannot be loaded ({_first_line(error)})",
+                "Install it, or use @py.",
+            ) from error
+        try:
+            opened = manager.open_resource(self.address, open_timeout=round(self.timeout * 1000))
+            self._cleanup.callback(opened.close)
+            self._resource = self._prepare(cast(MessageBasedResource, opened))
+        # pyvisa-py reports a failed connection as a bare Exception.
+        except Exception as error:
+            raise self._broken(f"cannot open {self.address} ({_first_line(error)})") from error
+
+    def _prepare(self, resource: MessageBasedResource) -> MessageBasedResource:
+        resource.timeout = self.timeout * 1000
+        resource.read_termination = "\n"
+        self._cleanup.enter_context(resource.ignore_warning(StatusCode.success_max_count_read))
+        if self.is_socket:
+            _send_without_delay(resource)
+        else:
+            # On a bus the instrument keeps an unread reply; a device clear drops it. Serial ports have none.
+            with suppress(pyvisa.VisaIOError, NotImplementedError):
+                resource.clear()
+        return resource
+
+    def close(self) -> None:
+        self._resource = None
+        with suppress(pyvisa.Error, OSError):
+            self._cleanup.close()
+
+    def write(self, message: str) -> None:
+        self._exchange(message, lambda resource: None)
+
+    def query(self, message: str, patience: float = 0.0) -> str:
+        """Send `message`, which may have several lines, and read one. `patience` extends the timeout."""
+        return self._exchange(message, _read_line, patience)
+
+    def query_blocks(self, message: str) -> tuple[list[bytes], str]:
+        """The blocks that open a reply, and the text that ends it."""
+        return self._exchange(message, _read_blocks)
+
+    def garbled(self, reply: str) -> Garbled:
+        """Close the link and give the error to raise, for a reply that cannot be the answer."""
+        self.close()
+        return Garbled(self.name, f"unexpected reply {reply[:80]!r}", _CHECK_DRIVER)
+
+    def _exchange(self, message: str, read: Callable[[MessageBasedResource], T], patience: float = 0.0) -> T:
+        resource = self._resource
+        if resource is None:
+            raise LinkError(self.name, "the link is closed", _CHECK_CONNECTION)
+        data = f"{message}\n".replace("\n", self._terminator).encode("latin-1")
+        # Short waits fit in the timeout, and changing it costs time on every reading.
+        extended = patience > self.timeout / 4
+        try:
+            if extended:
+                resource.timeout = (self.timeout + patience) * 1000
+            resource.write_raw(data)
+            reply = read(resource)
+            if extended:
+                resource.timeout = self.timeout * 1000
+        except (pyvisa.Error, OSError, ValueError) as error:
+            timed_out = isinstance(error, pyvisa.VisaIOError) and error.error_code == StatusCode.error_timeout
+            problem = "no complete reply in time" if timed_out else _first_line(error)
+            raise self._broken(f"{problem} from {self.address}, after {message[:60]!r}") from error
+        except BaseException:
+            self.close()
+            raise
+        return reply
+
+    def _broken(self, problem: str) -> LinkError:
+        self.close()
+        return LinkError(self.name, problem, _CHECK_CONNECTION)
+
+
+def _send_without_delay(resource: MessageBasedResource) -> None:
+    """Vendor libraries switch Nagle's algorithm off. pyvisa-py leaves it on and rejects the attribute."""
+    session = getattr(resource.visalib, "sessions", {}).get(resource.session)
+    connection = getattr(session, "interface", None)
+    if isinstance(connection, socket.socket):
+        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+
+
+def _read_line(resource: MessageBasedResource) -> str:
+    data, status = resource.visalib.read(resource.session, _LONGEST_LINE)
+    if status == StatusCode.success_max_count_read:
+        raise ValueError("a reply without end")
+    return data.decode("latin-1").strip()
+
+
+def _read_exactly(resource: MessageBasedResource, count: int) -> bytes:
+    data = b""
+    while len(data) < count:
+        data += resource.visalib.read(resource.session, count - len(data))[0]
+    return data
+
+
+def _read_blocks(resource: MessageBasedResource) -> tuple[list[bytes], str]:
+    blocks = []
+    # With the terminator active, every 0x0A in a payload would end a read.
+    resource.set_visa_attribute(ResourceAttribute.termchar_enabled, False)
+    head = _read_exactly(resource, 2)
+    while head.startswith(b"#"):
+        size = int(_read_exactly(resource, int(head[1:])))
+        data = _read_exactly(resource, size + 3)
+        if data[size : size + 1] != b";":
+            raise ValueError("a block of the wrong length")
+        blocks.append(data[:size])
+        head = data[size + 1 :]
+    resource.set_visa_attribute(ResourceAttribute.termchar_enabled, True)
+    return blocks, head.decode("latin-1") + ("" if b"\n" in head else _read_line(resource))
+
+
+def _first_line(error: Exception) -> str:
+    return str(error).strip().partition("\n")[0] or type(error).__name__

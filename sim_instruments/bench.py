@@ -1,0 +1,115 @@
+"""A whole simulated bench: instruments on loopback ports, wired to one wafer."""
+
+from collections.abc import Callable
+from contextlib import ExitStack
+from typing import Any, Self
+
+from extraction.errors import InputError
+from sim_instruments.faults import Faults
+from sim_instruments.instruments.b1500 import B1500
+from sim_instruments.instruments.b2900 import B2900
+from sim_instruments.instruments.base import Instrument
+from sim_instruments.instruments.keithley2400 import Keithley2400
+from sim_instruments.instruments.keithley2600 import Keithley2600
+from sim_instruments.instruments.pna import Pna
+from sim_instruments.instruments.rohde_schwarz import RohdeSchwarz
+from sim_instruments.instruments.sentio import Sentio
+from sim_instruments.instruments.velox import Velox
+from sim_instruments.server import HOST, Server
+from sim_instruments.settings import SMU_CHANNELS, SUBSITES, BenchSettings
+from sim_instruments.wafer import dies
+from sim_instruments.wafer.wafer import Wafer
+
+_FAMILIES: dict[str, Callable[..., Instrument]] = {
+    "keithley2600": Keithley2600,
+    "keithley2400": Keithley2400,
+    "b2900": B2900,
+    "b1500": B1500,
+    "pna": Pna,
+    "rohde-schwarz": RohdeSchwarz,
+    "sentio": Sentio,
+    "velox": Velox,
+}
+_FIRST_SERIAL = 4100001
+
+
+class SimulatedBench:
+    """Serves while used as a context manager. The keywords are the fields of `BenchSettings`."""
+
+    def __init__(self, **settings: Any) -> None:
+        self.settings = BenchSettings(**settings)
+        self._wafer = Wafer(self.settings)
+        self.witness = self._wafer.witness
+        self.faults = Faults(self._wafer.lock)
+        self._instruments: dict[str, tuple[str, Instrument]] = {}
+        self._terminals: dict[str, dict[str, str]] = {}
+        self._ports: dict[str, int] = {}
+        self._servers = ExitStack()
+        self._add_smus()
+        for name, family in (("vna", self.settings.vna), ("prober", self.settings.prober)):
+            if family:
+                self._add(name, family)
+
+    def _add_smus(self) -> None:
+        """Terminals of one family share an instrument, as far as its channels go."""
+        families = self.settings.families
+        for family in dict.fromkeys(families.values()):
+            channels = SMU_CHANNELS[family]
+            waiting = [terminal for terminal in families if families[terminal] == family]
+            while waiting:
+                wired, waiting = waiting[: len(channels)], waiting[len(channels) :]
+                name = f"smu{len(self._instruments) + 1}" if self._instruments else "smu"
+                self._add(name, family, [*wired, *[None] * (len(channels) - len(wired))])
+                for terminal, channel in zip(wired, channels, strict=False):
+                    self._terminals[terminal] = {"instrument": name, "channel": channel}
+
+    def _add(self, name: str, family: str, *wiring: list[str | None]) -> None:
+        serial = _FIRST_SERIAL + len(self._instruments)
+        instrument = _FAMILIES[family](self._wafer, self.faults.add_instrument(name), serial, *wiring)
+        self._instruments[name] = family, instrument
+
+    def __enter__(self) -> Self:
+        with ExitStack() as servers:
+            for name, (_, instrument) in self._instruments.items():
+                server = Server(instrument, self.settings.ports.get(name, 0))
+                servers.callback(server.close)
+                self._ports[name] = server.port
+            self._servers = servers.pop_all()
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._servers.close()
+
+    def description(self) -> dict[str, Any]:
+        """The bench file's content."""
+        instruments = {
+            name: {"driver": family, "address": f"TCPIP::{HOST}::{self._ports[name]}::SOCKET"}
+            for name, (family, _) in self._instruments.items()
+        }
+        terminals = {terminal: dict(self._terminals[terminal]) for terminal in self.settings.families}
+        bench: dict[str, Any] = {"name": "simulated", "instruments": instruments, "terminals": terminals}
+        if self.settings.vna:
+            loss = {port: self.settings.loss.get(port, 0.0) for port in ("base", "collector")}
+            bench["vna"] = {"instrument": "vna"} | ({"loss": loss} if any(loss.values()) else {})
+        if self.settings.prober:
+            bench["prober"] = {"instrument": "prober", "subsites": dict(SUBSITES)}
+            bench["chuck"] = {"instrument": "prober"}
+        return bench
+
+    def place(self, subsite: int, column: int = 0, row: int = 0) -> None:
+        """Lift, move and land the probes, as an operator would by hand."""
+        if (column, row) not in dies.DIES or subsite not in SUBSITES.values():
+            raise InputError(
+                f"the simulated wafer has no die {column},{row} with a subsite {subsite}",
+                remedy="Its columns and rows run from -5 to 5, and its subsites from 0 to 2.",
+            )
+        with self._wafer.lock:
+            self._wafer.set_contact(False)
+            self._wafer.move(column, row, subsite)
+            self._wafer.set_contact(True)
+
+    def true_elements(self, column: int = 0, row: int = 0) -> dict[str, float]:
+        return dies.extrinsic_elements(self.settings, column, row)
+
+    def is_dead(self, column: int, row: int) -> bool:
+        return dies.defect(self.settings, column, row) is not None

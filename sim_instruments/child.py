@@ -1,0 +1,27 @@
+"""The far side of `BenchProcess`: one JSON request and reply per line, until standard input closes."""
+
+import json
+import signal
+import sys
+from contextlib import ExitStack
+
+from extraction.errors import InputError
+
+
+def serve() -> None:
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.SIG_IGN)
+    from sim_instruments.bench import SimulatedBench
+
+    with ExitStack() as running:
+        for line in sys.stdin:
+            method, *arguments = json.loads(line)
+            try:
+                if method == "start":
+                    bench = running.enter_context(SimulatedBench(**arguments[0]))
+                    # Nobody can read the witness from outside.
+                    bench.witness.follows_ramps = False
+                reply = {"result": None if method == "start" else getattr(bench, method)(*arguments)}
+            except InputError as error:
+                reply = {"problem": error.problem, "remedy": error.remedy}
+            print(json.dumps(reply), flush=True)

@@ -1,0 +1,59 @@
+"""What every simulated instrument has."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import ClassVar
+
+from sim_instruments.faults import TRANSIENT, WIRE_FAULTS, InstrumentFaults
+from sim_instruments.wafer.wafer import Wafer
+
+
+class Rejected(Exception):
+    """A command that the instrument refuses, with its own code and text."""
+
+    def __init__(self, code: int, text: str) -> None:
+        super().__init__(code, text)
+        self.code = code
+        self.text = text
+
+
+class Instrument(ABC):
+    terminator: ClassVar[bytes] = b"\n"
+    own_faults: ClassVar[frozenset[str]] = frozenset()
+    """Faults that it acts out in the course of a command. Those of `upsets` strike between commands."""
+
+    def __init__(self, wafer: Wafer, faults: InstrumentFaults, serial: int) -> None:
+        self.wafer = wafer
+        self.faults = faults
+        self.serial = serial
+        self._busy = 0.0
+        self._upsets = self.upsets()
+        faults.possible = WIRE_FAULTS | self.own_faults | self._upsets.keys() | {"lifted_probe"}
+        faults.transient = set(TRANSIENT).intersection(faults.possible)
+
+    def respond(self, line: str) -> tuple[bytes, float]:
+        """The reply to `line`, which may be empty, and the real seconds before it is ready."""
+        for name, upset in self._upsets.items():
+            if self.faults.strikes(name):
+                with self.wafer.witness.excusing():
+                    upset()
+        if self.wafer.site.contact and self.faults.strikes("lifted_probe"):
+            self.wafer.lift_base_probe()
+        self._busy = 0.0
+        reply = self.handle(line)
+        if reply is None:
+            return b"", self._busy
+        return (reply.encode("latin-1") if isinstance(reply, str) else reply) + self.terminator, self._busy
+
+    def take(self, seconds: float) -> None:
+        """Be busy for `seconds` of the bench's time."""
+        self.wait(self.wafer.clock.spend(seconds))
+
+    def wait(self, real_seconds: float) -> None:
+        self._busy += real_seconds
+
+    def upsets(self) -> dict[str, Callable[[], None]]:
+        return {}
+
+    @abstractmethod
+    def handle(self, line: str) -> str | bytes | None: ...

@@ -1,0 +1,181 @@
+"""A Keysight N5227B PNA."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from extraction.arrays import Complex, Real
+from sim_instruments.instruments.analyser import POWER, Analyser
+from sim_instruments.instruments.base import Rejected
+from sim_instruments.instruments.scpi import Request
+from sim_instruments.instruments.scpi_values import Choice, Count, Flag, Number, unquoted
+from sim_instruments.instruments.sweep_plan import Axis, SweepPlan, frequencies
+
+_CAL_SET = "OnWafer_LRRM"
+_FACTORY_POWER = -5.0
+_FORMATS: dict[str, Callable[[Complex], Real | Complex]] = {
+    "MLOG": lambda s: 20 * np.log10(np.abs(s) + 1e-30),
+    "MLIN": np.abs,
+    "PHAS": lambda s: np.angle(s, deg=True),
+    "REAL": np.real,
+    "IMAG": np.imag,
+    "POL": lambda s: s,
+}
+
+
+class Pna(Analyser):
+    first_trace = ("CH1_S11_1", "S11")
+    fixed_frequency_type = "CW"
+    factory_byte_order = "NORM"
+    quote = '"'
+    unswept = 0.0
+
+    def add_commands(self) -> None:
+        self._mode, self._cal_set_active = "CONT", False
+        self._levels = [_FACTORY_POWER] * 2
+        self.on("*IDN?", lambda _: f"Keysight Technologies,N5227B,MY{self.serial},A.13.95.06")
+        self.on("*OPT?", lambda _: '"200"')
+        self.on("*OPC?", lambda _: self.when_complete("+1"))
+        self.on(":SYSTem:CHANnels:CATalog?", lambda _: '"1"')
+        self.on(":SYSTem:ACTive:CHANnel?", lambda _: "+1")
+        self.on(":SYSTem:ACTive:MEASurement?", lambda _: self.quoted(self.selected))
+        self.on(":SYSTem:CAPability:HARDware:PORTs:COUNt?", lambda _: "+2")
+        self.setting(":SYSTem:ERRor:REPort:SUNLeveled", Flag(), False)
+        self._coupled = self.setting(":SOURce1:POWer:COUPle", Flag(), True)
+        self.bind(":SOURce1:POWer#[:LEVel][:IMMediate][:AMPLitude]", POWER, self._level, self._set_level)
+        self._add_triggering()
+        self._add_correction()
+        self._add_traces()
+
+    def _add_triggering(self) -> None:
+        modes = Choice("HOLD", "CONTinuous", "GROups", "SINGle")
+        self.bind(":SENSe1:SWEep:MODE", modes, self._sweep_mode, self._set_sweep_mode)
+        self.bind(":SENSe1:SWEep:TIME", Number(0, 86400), lambda _: self.sweep_seconds() / 2, lambda *_: None)
+        self.on(":INITiate1[:IMMediate]", lambda _: self.trigger(1))
+        self._group_size = self.setting(":SENSe1:SWEep:GROups:COUNt", Count(1, 2_000_000), 1)
+        self.setting(":SENSe1:AVERage:MODE", Choice("SWEEP", "POINt"), "SWEEP")
+
+    def _add_correction(self) -> None:
+        correction = ":SENSe1:CORRection"
+        self._interpolates = self.setting(f"{correction}:INTerpolate[:STATe]", Flag(), True)
+        self.setting(f"{correction}:EXTension[:STATe]", Flag(), False)
+        self.setting(":CALCulate1:FSIMulator:STATe", Flag(), False)
+        self.bind(f"{correction}[:STATe]", Flag(), lambda _: self.correction, self._switch_correction)
+        self.on(f"{correction}:CSET:ACTivate", self._activate)
+        self.on(f"{correction}:CSET:ACTivate?", self._active_cal_set)
+        self.on(f"{correction}:CSET:STIMulus?", lambda _: self.numbers(frequencies(self._cal_set_axis())))
+        self.on(":CALCulate1:CORRection:INDicator?", self._indicator)
+
+    def _add_traces(self) -> None:
+        parameter = ":CALCulate1:PARameter"
+        self._format = self.setting(":CALCulate1:FORMat", Choice(*_FORMATS, "POLar"), "MLOG")
+        self._snp = self.setting(":MMEMory:STORe:TRACe:FORMat:SNP", Choice("AUTO", "MA", "DB", "RI"), "AUTO")
+        self.on(f"{parameter}:CATalog[:EXTended]?", self.catalog)
+        self.on(f"{parameter}[:DEFine]:EXTended", self._define_new)
+        self.bind(f"{parameter}:MNUMber[:SELect]", Count(1, 2000), self._number, self._select_number)
+        self.on(":SYSTem:MEASurement:CATalog?", self._trace_numbers)
+        self.on(":DISPlay:WINDow1:CATalog?", self._trace_numbers)
+        self.on(":DISPlay:WINDow1:TRACe#:FEED", lambda _: None)
+        self.on(":CALCulate1:DATA?", self._trace_data)
+        self.on(":CALCulate1:DATA:SNP:PORTs?", self._snp_data)
+        self.on(":CALCulate1:MEASure#:PARameter?", lambda r: self.quoted(self.traces[self._name(r.index)]))
+        self.on(":CALCulate1:MEASure#:DATA:SDATA?", lambda r: self.numbers(self.trace(self._name(r.index))))
+        for header in (":CALCulate1[:MEASure#]:X[:VALues]?", ":SENSe1:X[:VALues]?"):
+            self.on(header, lambda _: self.numbers(self.frequency()))
+
+    def upsets(self) -> dict[str, Callable[[], None]]:
+        return super().upsets() | {"snp_format": lambda: self._snp.set("MA")}
+
+    def reset(self) -> None:
+        self._mode, self._cal_set_active = "CONT", False
+        self._levels = [_FACTORY_POWER] * 2
+        super().reset()
+
+    def calibrate(self) -> None:
+        super().calibrate()
+        self._cal_set_active = self.correction
+
+    def changed(self) -> None:
+        axis = self.sweep.plan.axis
+        if self.correction and self.calibrated and axis != self.calibrated:
+            same_type = axis[0] == self.calibrated[0]
+            self.correction = same_type and self._interpolates.get() and self.inside_calibration()
+        super().changed()
+
+    def power(self) -> tuple[float, float]:
+        return self._levels[0], self._levels[1]
+
+    def is_corrected(self) -> bool:
+        return self.correction
+
+    def is_free_running(self) -> bool:
+        return self._mode == "CONT"
+
+    def _level(self, port: int) -> float:
+        return self._levels[Count(1, 2).parse(str(port)) - 1]
+
+    def _set_level(self, dbm: float, port: int) -> None:
+        self._level(port)
+        self._levels = [dbm if self._coupled.get() or n == port else self._level(n) for n in (1, 2)]
+
+    def _sweep_mode(self, _: int) -> str:
+        return self._mode if self._mode == "CONT" or self.is_sweeping() else "HOLD"
+
+    def _set_sweep_mode(self, mode: str, _: int) -> None:
+        self.abort()
+        self._mode = mode
+        if mode in ("GRO", "SING"):
+            self.trigger(self._group_size.get() if mode == "GRO" else 1)
+
+    def _cal_set_axis(self) -> Axis:
+        if not (self.calibrated and self._cal_set_active):
+            raise Rejected(163, "Requested Cal Set was not found in Cal Set Storage")
+        return self.calibrated
+
+    def _switch_correction(self, on: bool, _: int) -> None:
+        self.correction = on and bool(self._cal_set_axis())
+
+    def _activate(self, request: Request) -> None:
+        with_stimulus = Flag().parse(request[1])
+        if unquoted(request[0]) != _CAL_SET or not self.calibrated:
+            raise Rejected(163, "Requested Cal Set was not found in Cal Set Storage")
+        self._cal_set_active = self.correction = True
+        if with_stimulus:
+            self.sweep.plan = SweepPlan.along(self.calibrated)
+
+    def _active_cal_set(self, _: Request) -> str:
+        return self.quoted(_CAL_SET if self._cal_set_active else "No Calset Selected")
+
+    def _indicator(self, _: Request) -> str:
+        if not self.correction:
+            return "NONE"
+        return "MAST" if self.sweep.plan.axis == self.calibrated else "INT"
+
+    def _define_new(self, request: Request) -> None:
+        if unquoted(request[0]) in self.traces:
+            raise Rejected(109, "Duplicate measurement name")
+        self.define(request)
+
+    def _name(self, number: int) -> str:
+        return list(self.traces)[Count(1, len(self.traces)).parse(str(number)) - 1]
+
+    def _number(self, _: int) -> int:
+        return list(self.traces).index(self.known_trace(self.selected)) + 1
+
+    def _select_number(self, number: int, _: int) -> None:
+        self.selected = self._name(number)
+
+    def _trace_numbers(self, _: Request) -> str:
+        return self.quoted(",".join(str(number + 1) for number in range(len(self.traces))))
+
+    def _trace_data(self, request: Request) -> bytes:
+        formatted = Choice("SDATA", "FDATA").parse(request[0]) == "FDATA"
+        trace = self.trace(self.selected)
+        return self.numbers(_FORMATS[self._format.get()](trace) if formatted else trace)
+
+    def _snp_data(self, _: Request) -> bytes:
+        """Touchstone's columns one after the other, so S21 comes before S12."""
+        parts = {"RI": ("REAL", "IMAG"), "MA": ("MLIN", "PHAS")}.get(self._snp.get(), ("MLOG", "PHAS"))
+        s = self.data()
+        columns = [_FORMATS[part](s[:, row, source]) for source in (0, 1) for row in (0, 1) for part in parts]
+        return self.numbers(np.concatenate([self.frequency(), *columns]))

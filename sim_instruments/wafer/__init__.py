@@ -1,0 +1,1 @@
+"""The simulated wafer: its devices, the probes on them, and its own record of what happened."""
