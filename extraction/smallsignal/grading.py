@@ -8,6 +8,8 @@ from extraction.smallsignal.options import Options
 _WEAK_ABOVE = 0.25  # sigma over value
 _MAY_BE_ZERO = frozenset({"lb", "lc", "le", "cbep", "cbcp", "cbk", "tau"})
 
+_NO_LEAKAGE = 1e-12  # S
+
 NOT_COMPUTABLE = Estimate(math.nan, None, Status.FAILED, "not computable")
 
 
@@ -18,6 +20,13 @@ def graded(name: str, value: float, sigma: float, note: str = "") -> Estimate:
     if value < 0 and not (name in _MAY_BE_ZERO and value > -2 * sigma):
         return Estimate(value, sigma, Status.FAILED, "negative")
     return Estimate(value, sigma, Status.OK if sigma < _WEAK_ABOVE * value else Status.WEAK, note)
+
+
+def graded_leakage(name: str, conductance: float, sigma: float) -> Estimate:
+    """Rbc or Ro from its conductance. One that is not above zero, within its error, is left out."""
+    if -2 * sigma - _NO_LEAKAGE <= conductance <= 1e-2 * sigma + _NO_LEAKAGE:
+        return Estimate(None, None, Status.WEAK, "left out: the data shows no such conductance")
+    return graded(name, 1 / conductance, sigma / conductance**2)
 
 
 def left_out(reason: str) -> Estimate:

@@ -1,10 +1,9 @@
 """The extrinsic elements of a device, by the chosen method, and each hot sweep's elements inside them."""
 
-import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from extraction.estimate import Estimate, Status
+from extraction.estimate import Estimate
 from extraction.figure import Figure
 from extraction.notice import Notice
 from extraction.smallsignal.direct.extrinsic import DirectExtrinsic, direct_extrinsic, missing_sweeps
@@ -14,7 +13,8 @@ from extraction.smallsignal.names import EXTRINSIC, SUBSTRATE
 from extraction.smallsignal.options import Options
 from extraction.smallsignal.refine.batch import batched
 from extraction.smallsignal.refine.estimates import own_estimates, shared_estimates
-from extraction.smallsignal.refine.joint import SharedFit, fit_jointly
+from extraction.smallsignal.refine.joint import SharedFit
+from extraction.smallsignal.refine.selection import simplest_fit
 from extraction.smallsignal.screening import Device
 from extraction.smallsignal.trace import Trace, evenly
 
@@ -23,7 +23,6 @@ Elements = dict[str, Estimate]
 # More sweeps than these no longer sharpen the shared elements; the rest are fitted against them.
 _MOST_HOT, _MOST_COLD = 96, 24
 _FEWEST_HOT_FOR_SERIES = 3
-_NO_SUBSTRATE = "the data shows no substrate network"
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,24 +109,8 @@ def _refined(
 ) -> DeviceModel:
     traces = [*evenly(device.cold, _MOST_COLD), *hot]
 
-    def fitted_with(given: Elements) -> DeviceModel:
-        fit, batches = fit_jointly(traces, direct.elements, given, progress)
-        fitted = {trace: own for batch in batches for trace, own in own_estimates(batch, fit).items()}
-        typical = min(hot or traces, key=lambda trace: abs(trace.bias.vce - fit.scales.vce))
-        extrinsic = shared_estimates(fit) | {name: fitted[typical][name] for name in SUBSTRATE}
-        return DeviceModel(options, extrinsic, direct, typical.bias.vce, (), fit, fitted)
-
-    given = given_elements(options)
-    model = fitted_with(given)
-    if "csub" in given or _shows_substrate(model):
-        return model
-    model = fitted_with(given | dict.fromkeys(SUBSTRATE, left_out(_NO_SUBSTRATE)))
-    notice = Notice("no-substrate", f"{_NO_SUBSTRATE}, so it is left out", severity="info")
-    return replace(model, substrate_vce=math.nan, notices=(notice,))
-
-
-def _shows_substrate(model: DeviceModel) -> bool:
-    csub = model.extrinsic["csub"]
-    if csub.status is Status.FAILED or model.fit is None:
-        return False
-    return (csub.value or 0.0) > max(1.5 * (csub.sigma or 0.0), 1e-3 * model.fit.scales.cbc)
+    fit, batches, notices = simplest_fit(traces, direct.elements, given_elements(options), progress)
+    fitted = {trace: own for batch in batches for trace, own in own_estimates(batch, fit).items()}
+    typical = min(hot or traces, key=lambda trace: abs(trace.bias.vce - fit.scales.vce))
+    extrinsic = shared_estimates(fit) | {name: fitted[typical][name] for name in SUBSTRATE}
+    return DeviceModel(options, extrinsic, direct, typical.bias.vce, notices, fit, fitted)

@@ -40,5 +40,5 @@ def closed_form_elements(y: Complex, omega: Real, fit: Regressions) -> dict[str,
     cbcx = fit.slope("cbc", omega, (-y12 - y_bc / (z1 * y_pi)).imag, OMEGA, Axis("Im(−Y12 − 1/Z2)", "S"))
     y_cx = jw * cbcx
     gm0, tau = transconductance((y21 + y_cx) / (1 - (y11 - y_cx) * rbi) + y_bc, omega, fit)
-    junctions = {"rpi": rpi, "cpi": t_pi / rpi, "rbc": rbi / rbi_by_rbc, "cbci": rbi_cbci / rbi}
+    junctions = {"rpi": rpi, "cpi": t_pi / rpi, "gbc": rbi_by_rbc / rbi, "cbci": rbi_cbci / rbi}
     return {"rbi": rbi, "cbcx": cbcx, "gm0": gm0, "tau": tau, **junctions}

@@ -8,7 +8,7 @@ from extraction.smallsignal.direct.abcd import abcd_elements
 from extraction.smallsignal.direct.closed_form import closed_form_elements
 from extraction.smallsignal.direct.regression import Regressions
 from extraction.smallsignal.direct.spread import Variants, value_and_sigma
-from extraction.smallsignal.grading import given_elements, graded
+from extraction.smallsignal.grading import given_elements, graded, graded_leakage
 from extraction.smallsignal.names import INTRINSIC
 from extraction.smallsignal.options import Options
 from extraction.smallsignal.trace import Trace
@@ -21,9 +21,8 @@ def direct_intrinsic(
     variants = Variants(trace, extrinsic, options.regression_bands)
     y = inner_admittance(variants.circuit, trace.jw, variants.s)
     method = closed_form_elements if options.method == "closed-form" else abcd_elements
-    found = {
-        name: graded(name, *value_and_sigma(rows))
-        for name, rows in method(y, trace.omega, variants.fit).items()
-    }
+    results = {name: value_and_sigma(rows) for name, rows in method(y, trace.omega, variants.fit).items()}
+    found = {"rbc": graded_leakage("rbc", *results.pop("gbc"))} if "gbc" in results else {}
+    found |= {name: graded(name, *result) for name, result in results.items()}
     found |= given_elements(options)
     return {name: found[name] for name in INTRINSIC if name in found}, variants.fit

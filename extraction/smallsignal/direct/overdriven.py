@@ -22,6 +22,7 @@ from extraction.smallsignal.options import Band
 from extraction.smallsignal.trace import Trace
 from extraction.twoport import entries, matrix, s_to_z
 
+_CORRECTION_ERROR = 0.1
 _ARMS = (("rbx", "lb", "Z11 − Z12"), ("rc", "lc", "Z22 − Z21"), ("re", "le", "Z12"))
 
 
@@ -33,11 +34,15 @@ def series_elements(
     arms, fits = zip(*(_arms(trace, shunts, bands) for trace in traces), strict=True)
     inverse_ib = np.array([1 / trace.bias.ib if trace.bias.ib > 0 else math.nan for trace in traces])
     at_highest_current = {figure.y.label: figure for figure in fits[-1].figures()}
+    # The correction for the shunts is of first order, and made with rough capacitances.
+    resistance_seen = max(arms[-1][name][0, 0] for name in ("rbx", "rc")) + arms[-1]["re"][0, 0]
+    doubt = float(_CORRECTION_ERROR * resistance_seen**2 * (shunts.cbep + shunts.cbcp + shunts.csub))
     estimates, figures = {}, {}
     for resistance, inductance, formula in _ARMS:
         for name in (resistance, inductance):
             variants = np.hstack([arm[name] for arm in arms])
-            estimates[name], slope = _at_infinite_current(name, inverse_ib, variants)
+            allowance = 0.0 if name == resistance else doubt
+            estimates[name], slope = _at_infinite_current(name, inverse_ib, variants, allowance)
             if name == resistance and slope is not None:
                 figures[name] = _figure(name, formula, inverse_ib, variants[0], estimates[name], slope)
         figures.setdefault(resistance, at_highest_current[f"Re({formula})"])
@@ -65,7 +70,9 @@ def _without_shunts(z: Complex, jw: Complex, c: Circuit) -> Complex:
     return np.asarray(z + outer @ y_parasitic @ outer + inner @ matrix(0, 0, 0, c.y_substrate(jw)) @ inner)
 
 
-def _at_infinite_current(name: str, inverse_ib: Real, variants: Real) -> tuple[Estimate, float | None]:
+def _at_infinite_current(
+    name: str, inverse_ib: Real, variants: Real, allowance: float
+) -> tuple[Estimate, float | None]:
     known = np.isfinite(inverse_ib)
     x, y = inverse_ib[known], variants[:, known]
     if x.size < 2 or x.max() < 1.1 * x.min():
@@ -76,7 +83,7 @@ def _at_infinite_current(name: str, inverse_ib: Real, variants: Real) -> tuple[E
     value, sigma = value_and_sigma(intercept)
     # Points that bend away from the line would end elsewhere.
     bent = np.polyfit(x / x.max(), y[0], 2)[-1] if np.unique(x).size > 3 else y[0, -1]
-    return graded(name, value, math.hypot(sigma, 2 * (bent - value))), float(slope[0, 0])
+    return graded(name, value, math.hypot(sigma, 2 * (bent - value), allowance)), float(slope[0, 0])
 
 
 def _figure(name: str, formula: str, x: Real, y: Real, estimate: Estimate, slope: float) -> Figure:

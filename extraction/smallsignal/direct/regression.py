@@ -11,6 +11,7 @@ from extraction.smallsignal.options import Band
 from extraction.smallsignal.trace import FEWEST_FREQUENCIES, band_slice
 from extraction.units import format_quantity
 
+FEWEST_IN_BAND = 8  # enough to tell a result from its noise
 FREQUENCY = Axis("Frequency", "Hz")
 
 
@@ -55,8 +56,9 @@ class Regressions:
     def choose(self, band: str, low: float = 0.0, high: float = np.inf) -> None:
         """Sets a band in Hz, unless the user has. One too narrow for a regression is widened."""
         inside = band_slice(self.frequency, self._overrides.get(band, (low, high)))
-        start = max(0, min(inside.start, self.frequency.size - FEWEST_FREQUENCIES))
-        stop = min(self.frequency.size, max(inside.stop, start + FEWEST_FREQUENCIES))
+        fewest = FEWEST_FREQUENCIES if band in self._overrides else FEWEST_IN_BAND
+        start = max(0, min(inside.start, self.frequency.size - fewest))
+        stop = min(self.frequency.size, max(inside.stop, start + fewest))
         self._bands[band] = slice(start, stop), self._rows(stop - start)
 
     def mean(self, band: str, y: Real, y_axis: Axis) -> Real:

@@ -13,7 +13,7 @@ import numpy as np
 from extraction.arrays import Real
 from extraction.estimate import Estimate
 from extraction.smallsignal.circuit import Circuit
-from extraction.smallsignal.direct.regression import Regressions
+from extraction.smallsignal.direct.regression import FEWEST_IN_BAND, Regressions
 from extraction.smallsignal.grading import circuit_value
 from extraction.smallsignal.options import Band
 from extraction.smallsignal.trace import Trace
@@ -21,7 +21,6 @@ from extraction.smallsignal.trace import Trace
 _COMBS = slice(1, 5)
 _LOWER_HALF, _UPPER_HALF = 5, 6
 _FIRST_MOVED = 7
-_FEWEST_FOR_COMBS = 8
 
 
 class Variants:
@@ -42,7 +41,7 @@ class Variants:
 def _row_weights(rows: int, count: int) -> Real:
     weights = np.ones((rows, count))
     index = np.arange(count)
-    teeth = 4 if count >= _FEWEST_FOR_COMBS else 2
+    teeth = 4 if count >= FEWEST_IN_BAND else 2
     weights[_COMBS] = index % teeth == np.arange(4)[:, None] % teeth
     weights[_LOWER_HALF], weights[_UPPER_HALF] = index < count // 2, index >= count // 2
     return weights

@@ -77,8 +77,11 @@ class Batch:
 
     def cost(self, state: State) -> Real:
         """Each sweep's χ², of its data and its priors."""
+        return np.asarray(self.data_cost(state) + np.vecdot(self._stiffness, state.deviation**2))
+
+    def data_cost(self, state: State) -> Real:
         weighted = self._weighted(state.residual)
-        return np.asarray(np.vecdot(weighted, weighted) + np.vecdot(self._stiffness, state.deviation**2))
+        return np.asarray(np.vecdot(weighted, weighted))
 
     def improve(self) -> float:
         """One Gauss-Newton step in each sweep's own parameters. Returns the most χ² that any expected to gain."""

@@ -7,7 +7,8 @@ import numpy as np
 
 from extraction.estimate import Estimate, Status
 from extraction.smallsignal.circuit import CONDUCTANCES
-from extraction.smallsignal.grading import NOT_COMPUTABLE, graded
+from extraction.smallsignal.grading import NOT_COMPUTABLE, graded, graded_leakage
+from extraction.smallsignal.names import EXTRINSIC
 from extraction.smallsignal.refine.batch import Batch
 from extraction.smallsignal.refine.joint import SharedFit
 from extraction.smallsignal.refine.priors import ELEMENTS, LOGARITHMIC, SHARED, shared_units
@@ -15,7 +16,7 @@ from extraction.smallsignal.trace import Trace
 
 _RESISTANCES = {conductance: resistance for resistance, conductance in CONDUCTANCES.items()}
 _NAMES = [_RESISTANCES.get(name, name) for name in ELEMENTS]
-_UNINFORMED = 0.75  # a sigma this large, in broad priors' widths, has learnt next to nothing from the data
+_UNINFORMED = 0.9  # a sigma this large, in broad priors' widths, has learnt next to nothing from the data
 _ASSUMED = "the data does not determine it, so this is a typical value for a device of this size"
 
 
@@ -53,10 +54,10 @@ def _estimate(index: int, value: float, spread: float, unit: float) -> Estimate:
         return NOT_COMPUTABLE
     # A logarithm's interval is lopsided; sinh gives the mean of its two sides.
     sigma = value * math.sinh(min(spread, 5.0)) if LOGARITHMIC[index] else spread * unit
+    if name == "gpi":
+        return graded("rpi", 1 / value, sigma / value**2)
     if name in _RESISTANCES:
-        if not value > 1e-6 * sigma:
-            return Estimate(None, None, Status.WEAK, "left out: the data shows no such conductance")
-        return graded(_RESISTANCES[name], 1 / value, sigma / value**2)
-    if spread > _UNINFORMED and name != "tau":
+        return graded_leakage(_RESISTANCES[name], value, sigma)
+    if spread > _UNINFORMED and name in EXTRINSIC:
         return replace(graded(name, value, sigma, _ASSUMED), status=Status.ASSUMED)
     return graded(name, value, sigma, "" if value else "rests on its bound of zero")

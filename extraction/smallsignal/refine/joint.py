@@ -33,8 +33,9 @@ _LOWEST = np.concatenate([np.where(LOGARITHMIC[:SHARED], -np.inf, 0.0), np.full(
 _MOST_ITERATIONS = 150
 _SETTLED = 0.01  # χ² still to be gained
 # Misfit repeats from sweep to sweep, so all the hot (or cold) ones together count as about this many.
-_INDEPENDENT_SWEEPS = 2.0
-_OUTLYING_MISFIT = 3.0  # times the median: from here on a sweep loses its say
+_INDEPENDENT_SWEEPS = 4.0
+_USUAL_QUANTILE = 0.75
+_OUTLYING_MISFIT = 4.0  # times the usual: from here on a sweep loses its say
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,17 +144,31 @@ class _Problem:
         )
 
 
+def loss(batches: Sequence[Batch], simpler: Sequence[Batch]) -> float:
+    """The χ² that is lost by fitting the same traces with a simpler circuit."""
+    lost = [
+        full.data_cost(less.state) - full.data_cost(full.state)
+        for full, less in zip(batches, simpler, strict=True)
+    ]
+    return float(_say(batches) @ np.concatenate(lost))
+
+
 def _say(batches: Sequence[Batch]) -> Real:
-    """How much each sweep counts towards the shared parameters."""
+    """How much each sweep counts towards the shared parameters.
+
+    A sweep that fits better than most is no more trustworthy for it, as low currents hide the circuit's faults;
+    one that fits far worse is outside the circuit's range.
+    """
     traces = [trace for batch in batches for trace in batch.traces]
     misfit = np.concatenate([batch.noise.misfit for batch in batches])
-    systematic = np.concatenate([batch.noise.systematic for batch in batches])
+    scatter = np.concatenate([batch.noise.scatter for batch in batches])
     hot = np.array([trace.sweep.role is Role.HOT for trace in traces])
     say = np.array([1.01 - saturation(trace) for trace in traces])
+    active = hot & (say > 0.5)
+    usual = float(np.quantile(misfit[active] if active.any() else misfit, _USUAL_QUANTILE))
+    say /= 1 + np.minimum(misfit / (_OUTLYING_MISFIT * (usual + scatter)), 10) ** 2
     for kind in (hot, ~hot):
         if kind.any():
-            outlying = misfit[kind] / (_OUTLYING_MISFIT * np.median(misfit[kind]) + 1e-30)
-            say[kind] /= 1 + systematic[kind] ** 2 * np.minimum(outlying, 10) ** 2
             repeats = max(0.0, say[kind].sum() / _INDEPENDENT_SWEEPS - 1)
-            say[kind] /= 1 + repeats * np.median(systematic[kind])
-    return say
+            say[kind] /= 1 + repeats * np.median((usual / (usual + scatter))[kind])
+    return np.asarray(say * (scatter + misfit) / (scatter + np.maximum(misfit, usual)))

@@ -24,12 +24,12 @@ _CHANCE = 1.3  # block means up to this many variances are put down to noise
 class Noise(NamedTuple):
     """`weight` is 1/σ of each real and imaginary part; the others have one entry for each sweep.
 
-    `misfit` is a mean squared relative error, and `systematic` the share of the variance that it makes up.
+    `misfit` is a mean squared relative error, and `scatter` the misfit that would weigh as much as the noise.
     """
 
     weight: Real
     misfit: Real
-    systematic: Real
+    scatter: Real
 
 
 class NoiseModel:
@@ -58,9 +58,10 @@ class NoiseModel:
             trust = (variance + misfit) ** -2
             misfit = np.maximum(_sweep_mean(trust * excess) / _sweep_mean(trust), 0)
 
-        systematic = (misfit * max(1, count / _INDEPENDENT_POINTS)) * self._power
-        precision = 1 / (white + systematic)
-        return Noise(np.sqrt(2 * precision), misfit.ravel(), _sweep_mean(systematic * precision).ravel())
+        repeats = max(1, count / _INDEPENDENT_POINTS)
+        weight = np.sqrt(2 / (white + misfit * repeats * self._power))
+        scatter = count / (repeats * self._starts.size) / _sweep_mean(1 / variance)
+        return Noise(weight, misfit.ravel(), scatter.ravel())
 
     def _white(self, residual: Complex) -> Real:
         """The noise variance: a power of |S| between additive and proportional, with a level for each block."""

@@ -52,6 +52,7 @@ TRENDS = {
 }
 _TREND_ROWS = [ELEMENTS.index(element) - SHARED for element, _ in TRENDS]
 _JUNCTION_POTENTIAL = 0.8
+_TYPICAL_BETA = 100.0
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,7 @@ class Scales:
     omega: float
     vce: float
     vcb: float
+    beta: float
 
     @property
     def inductance(self) -> float:
@@ -83,7 +85,9 @@ def scales_of(traces: Sequence[Trace]) -> Scales:
     biases = [t.bias for t in hot or traces if math.isfinite(t.bias.vce - t.bias.vbe)]
     vce, vcb = np.median([(b.vce, b.vce - b.vbe) for b in biases], axis=0) if biases else (0.0, 0.0)
     omega = float(np.median([trace.omega[-1] for trace in traces]))
-    return Scales(rb, re, cbe, cbc, max(cce, 0.1 * cbc), omega, float(vce), float(vcb))
+    gains = [b.ic / b.ib for b in biases if hot and b.ib > 0 and b.ic > 0 and b.vce - b.vbe <= vcb + 1e-3]
+    beta = float(np.quantile(gains, 0.8)) if gains else _TYPICAL_BETA
+    return Scales(rb, re, cbe, cbc, max(cce, 0.1 * cbc), omega, float(vce), float(vcb), beta)
 
 
 class SharedPrior(NamedTuple):
@@ -167,6 +171,8 @@ def _features(trace: Trace, scales: Scales) -> dict[str, float]:
         if math.isfinite(bias.vce - bias.vbe)
         else 0.0
     )
+    # Avalanche takes from the base current, which then no longer tells Rπ.
+    avalanche = vcb > 0.05 and bias.ic > 1.2 * scales.beta * bias.ib
     gain = hot * trace.sizes.gm * scales.rb / 2
     return {
         "level": 1.0,
@@ -177,7 +183,7 @@ def _features(trace: Trace, scales: Scales) -> dict[str, float]:
         "vcb²": vcb**2,
         "drive": gain / (1 + gain),
         "ic": float(hot and bias.ic > 0),
-        "ib": float(hot and bias.ib > 0),
+        "ib": float(hot and bias.ib > 0 and not avalanche),
         "shortfall": max(0.0, 1 - trace.sizes.gm / trace.ideal_gm) if hot and bias.ic > 0 else 0.0,
     }
 
@@ -199,7 +205,9 @@ def _expected(trace: Trace, scales: Scales, features: Mapping[str, float]) -> di
         "rbk": (3 / (scales.omega * scales.cce), 0.02 + loose),
         "cbk": (scales.cce / 2, 0.02 + loose),
         "rbi": (0.6 * scales.rb, 0.1 + loose),
-        "gpi": (bias.ib / trace.thermal_voltage, 0.15 + loose) if features["ib"] else (gm[0] / 100, 2.0),
+        "gpi": (bias.ib / trace.thermal_voltage, 0.15 + loose)
+        if features["ib"]
+        else (gm[0] / scales.beta, 1.5),
         "cpi": (max(sizes.cbe, scales.cbe), 1.5),
         "cbci": (0.4 * scales.cbc, 0.05 + 0.2 * shortfall**2 + loose),
         "cbcx": (0.5 * scales.cbc, 0.02 + loose),

@@ -1,0 +1,53 @@
+"""Leaving out the parts of the circuit that a device does not have."""
+
+from collections.abc import Callable, Mapping, Sequence
+
+from extraction.estimate import Estimate, Status
+from extraction.notice import Notice
+from extraction.smallsignal.grading import left_out
+from extraction.smallsignal.names import SUBSTRATE
+from extraction.smallsignal.refine.batch import Batch
+from extraction.smallsignal.refine.estimates import own_estimates, shared_estimates
+from extraction.smallsignal.refine.joint import SharedFit, fit_jointly, loss
+from extraction.smallsignal.trace import Trace
+
+_EVIDENCE = 10.0  # χ² that a part must gain to stay
+
+
+def _substrate_in_doubt(fit: SharedFit, batches: Sequence[Batch]) -> bool:
+    """On a semi-insulating wafer there is none."""
+    csub = next(iter(own_estimates(batches[0], fit).values()))["csub"]
+    return csub.status is not Status.OK or (csub.value or 0.0) < 1e-2 * fit.scales.cbc
+
+
+def _rbx_vanishes(fit: SharedFit, batches: Sequence[Batch]) -> bool:
+    """So it does in data that is already stripped to the intrinsic transistor. Cbcp is then part of Cbcx."""
+    rbx = shared_estimates(fit)["rbx"]
+    return rbx.status is not Status.OK and (rbx.value or 0.0) + (rbx.sigma or 0.0) < 0.1 * fit.scales.rb
+
+
+_OPTIONAL_PARTS = (
+    ("no-rbx", "extrinsic base resistance", ("rbx", "cbcp"), _rbx_vanishes),
+    ("no-substrate", "substrate network", SUBSTRATE, _substrate_in_doubt),
+)
+
+
+def simplest_fit(
+    traces: Sequence[Trace],
+    evidence: Mapping[str, Estimate],
+    given: Mapping[str, Estimate],
+    progress: Callable[[float], None],
+) -> tuple[SharedFit, list[Batch], tuple[Notice, ...]]:
+    """The joint fit, repeated without each doubtful part to see whether the data needs it."""
+    fit, batches = fit_jointly(traces, evidence, given, progress)
+    notices = []
+    for code, part, names, in_doubt in _OPTIONAL_PARTS:
+        if names[0] in given or not in_doubt(fit, batches):
+            continue
+        reason = f"the data shows no {part}"
+        absent = dict.fromkeys(names, left_out(reason))
+        simpler_fit, simpler = fit_jointly(traces, evidence, {**absent, **fit.given}, lambda done: None)
+        if loss(batches, simpler) < _EVIDENCE:
+            fit, batches = simpler_fit, simpler
+            notices.append(Notice(code, f"{reason}, so it is left out", severity="info"))
+    return fit, batches, tuple(notices)
