@@ -59,7 +59,7 @@ def reverse_diodes(bench: Workbench) -> Finding:
     rows = nominal(survey, Role.REVERSE_GUMMEL) & (dc.ib > ABOVE_FLOOR * dc.ib_floor)
     if rows.sum() < 3:
         raise NoDataError("a reverse Gummel plot")
-    start_collector_diodes(bench, rows)
+    start_collector_diodes(bench, rows, COLLECTOR_DIODES)
     foot = dc[rows][[np.argmin(dc.vbc[rows])]]
     share = 0.1 * foot.ib[0] * math.exp(-foot.vbc[0] / (bench["ncn"] * survey.vt))
     bench.start({"ibcn": share, "ibenp": share})
@@ -74,14 +74,14 @@ def reverse_diodes(bench: Workbench) -> Finding:
     return finding(bench, own, fit)
 
 
-def start_collector_diodes(bench: Workbench, rows: Mask) -> None:
+def start_collector_diodes(bench: Workbench, rows: Mask, names: tuple[str, ...]) -> None:
     """Shares out the base current that the emitter junction does not explain, where it is least crowded."""
     points, vt = bench.survey.dc[rows], bench.survey.vt
     excess = points.ib - bench["ibei"] * np.exp(points.vbe / (bench["nei"] * vt))
     usable = np.flatnonzero((excess > 0.5 * points.ib) & (points.ib > ABOVE_FLOOR * points.ib_floor))
     best = usable[np.argsort(abs(np.log(excess[usable] / (1e-4 * bench.survey.top_ic))))[:5]]
     total = middle(excess[best] * np.exp(-points.vbc[best] / (bench["nci"] * vt)))
-    bench.assume(dict.fromkeys(COLLECTOR_DIODES, total / len(COLLECTOR_DIODES)))
+    bench.assume(dict.fromkeys(names, total / len(names)))
 
 
 def ideal_top_voltage(bench: Workbench) -> float:

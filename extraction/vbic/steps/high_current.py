@@ -73,7 +73,9 @@ def quasi_saturation(bench: Workbench) -> Finding:
     saturated = outputs & (dc.vbc > 0.6 * survey.top_vbe)
     if saturated.sum() < 3:
         raise NoDataError("output curves that reach into saturation")
-    start_collector_diodes(bench, saturated)
+    # Output curves alone cannot tell the parasitic transistor from a diode, and it slows simulators down.
+    driven_hard = bool({"flyback", "hard-saturation"} & bench.found.keys())
+    start_collector_diodes(bench, saturated, COLLECTOR_DIODES if driven_hard else ("ibci", "ibeip"))
     gamm = math.exp(-(ideal_top_voltage(bench) - _EPILAYER_ONSET) / survey.vt)
     bench.start({"rci": bench["rcx"], "gamm": gamm, "vo": 1.0, "hrcf": 10.0})
     epilayer = ["rci", "gamm", "vo", "hrcf"]

@@ -1,0 +1,63 @@
+"""How a transistor is biased, driven and loaded."""
+
+import cmath
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from extraction.arrays import Complex, Real
+from extraction.errors import InputError
+from extraction.twoport import Z0
+from extraction.units import format_quantity
+from extraction.vbic.model.dc import Source
+from extraction.vbic.model.temperature import ZERO_CELSIUS
+
+# From frequencies to the pads' parallel admittance and, inside it, their series impedance: each (n, 2, 2).
+PadModel = Callable[[Real], tuple[Complex, Complex]]
+
+ROOM_TEMPERATURE = 27.0
+
+_WIDEST_SPACING = 0.2  # of the frequency: any wider, and IM5 runs into the mixing products near DC
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """A common-emitter stage between ideal bias tees.
+
+    `base` and `collector` act at DC alone. Every other frequency sees the source and load impedances, except
+    that `envelope_impedance`, if given, ends both ports at the tone spacing and its multiples.
+    Two tones lie half of `tone_spacing` either side of `frequency`.
+    """
+
+    base: Source
+    collector: Source
+    frequency: float
+    tone_spacing: float | None = None
+    source_impedance: complex = Z0
+    load_impedance: complex = Z0
+    envelope_impedance: complex | None = None
+    temperature: float = ROOM_TEMPERATURE
+    substrate: float = 0.0
+    pads: PadModel | None = None
+
+    def __post_init__(self) -> None:
+        if not self.frequency > 0:
+            raise InputError("the frequency must be above zero", remedy="Write it like 2GHz.")
+        widest = _WIDEST_SPACING * self.frequency
+        if self.tone_spacing is not None and not 0 < self.tone_spacing <= widest:
+            raise InputError(
+                f"the tone spacing must be above zero and at most {format_quantity(widest, 'Hz')}",
+                remedy="Give the distance between the tones, like 1MHz.",
+            )
+        for name, impedance in (("source", self.source_impedance), ("load", self.load_impedance)):
+            if not (cmath.isfinite(impedance) and impedance.real > 0):
+                raise InputError(
+                    f"the {name} impedance must have a real part above zero", remedy="Write it like 25+10j."
+                )
+        if self.envelope_impedance is not None and not self.envelope_impedance.real >= 0:
+            raise InputError("the envelope impedance has a negative real part", remedy="Write 0 for a short.")
+        if not self.temperature > -ZERO_CELSIUS:
+            raise InputError("the temperature is below absolute zero", remedy="Give it in °C.")
+
+    @property
+    def tones(self) -> int:
+        return 1 if self.tone_spacing is None else 2
