@@ -1,0 +1,20 @@
+"""`hbt-station view`"""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def view(
+    path: Annotated[Path, typer.Argument(metavar="PATH", help="A run, or a folder of one device's files.")],
+) -> None:
+    """Look at a finished or running run, or at measured files, without changing them."""
+    from extraction.errors import InputError
+
+    if not (sys.stdin.isatty() and sys.stdout.isatty()):
+        raise InputError("the console needs a terminal", remedy="Without one, use `extract` or `report`.")
+    from station.ui.launch import view_in_console
+
+    view_in_console(path)

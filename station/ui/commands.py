@@ -1,0 +1,57 @@
+"""The keys. The bindings, the hints, the help and the command palette all come from here."""
+
+from dataclasses import dataclass
+
+SAFE_KEY = "f2"
+
+
+@dataclass(frozen=True)
+class Command:
+    """`keys` are as Textual names them, and `shown` as the operator does. A `hint` goes in the footer."""
+
+    keys: str
+    shown: str
+    action: str
+    title: str
+    help: str
+    hint: str = ""
+
+    @property
+    def name(self) -> str:
+        """The action without its arguments."""
+        return self.action.partition("(")[0]
+
+
+MEASURING = (
+    Command("c", "c", "carry_on", "Continue", "Answer the prompt, or resume after a pause", "Continue"),
+    Command("p", "p", "pause", "Pause", "Finish this point, then ramp down", "Pause"),
+    Command("a", "a", "abort", "Abort", "Ramp down and end the run; it can be resumed later", "Abort"),
+    Command("s", "s", "skip_step", "Skip step", "Leave out the rest of this step", "Skip"),
+    Command("d", "d", "skip_die", "Skip die", "Leave out the rest of this die"),
+    Command("m", "m", "measure_again", "Measure again", "Repeat the point on show; both are kept", "Again"),
+    Command("n", "n", "leave", "Start screen", "Close this, to start or open another run", "New"),
+)
+LOOKING = (
+    Command("up", "↑", "step_point(-1)", "Previous point", "Show the point before this one"),
+    Command("down", "↓", "step_point(1)", "Next point", "Show the point after this one"),
+    Command("g", "g", "go_to", "Go to point", "Show a point by its number"),
+    Command("f", "f", "follow", "Follow", "Show each new point; after the run, that of peak fT", "Follow"),
+    Command("left_square_bracket", "[", "step_site(-1)", "Previous site", "The die or temperature before"),
+    Command("right_square_bracket", "]", "step_site(1)", "Next site", "The die or temperature after"),
+    Command("left", "←", "turn(-1)", "Previous plot", "Choose the plot before this one"),
+    Command("right", "→", "turn(1)", "Next plot", "Choose the plot after this one", "Plot"),
+    Command("z", "z", "zoom", "Zoom", "Fill the view with the chosen plot, or go back", "Zoom"),
+    Command("x", "x", "next_axis", "Change axis", "Ic, VBE, VCE or Ib; on the wafer, the result", "Axis"),
+    Command(
+        "v", "v", "swap_table", "Table", "In a narrow terminal, the values in place of the plot", "Table"
+    ),
+    Command(
+        "e", "e", "reextract", "Re-extract", "Another method or band, without measuring again", "Extract"
+    ),
+)
+EVERYWHERE = (
+    Command(SAFE_KEY, "F2", "make_safe", "Make safe", "RF off and ramp down at once, from any screen"),
+    Command("t", "t", "toggle_theme", "Light or dark", "Change the theme"),
+    Command("f1,question_mark", "?", "help", "Help", "The keys and what the signs mean", "Help"),
+    Command("q,ctrl+q", "q", "quit", "Quit", "During a run, asks first and ramps down", "Quit"),
+)

@@ -1,0 +1,46 @@
+"""Opening the console. However it ends, each run that it controls is aborted and ramped down."""
+
+import sys
+from pathlib import Path
+
+from station.session import Session
+from station.signals import on_stop_signals
+from station.ui.app import Console
+from station.ui.feed import SessionFeed, open_feed
+from station.ui.terminal import on_terminal_lost
+
+# The engine needs the interpreter after each reply of an instrument. By default it would wait 5 ms each time
+# for a redraw to let go.
+SWITCH_INTERVAL = 0.0005
+
+
+def open_console() -> list[Session]:
+    """Opens the start screen. Returns the sessions that were run from it, closed."""
+    return _run(Console())
+
+
+def run_in_console(session: Session) -> None:
+    """Starts `session`, and returns with it closed when the operator quits."""
+    _run(Console(SessionFeed(session)))
+
+
+def view_in_console(path: Path) -> None:
+    _run(Console(open_feed(path)))
+
+
+def _run(console: Console) -> list[Session]:
+    usual_interval = sys.getswitchinterval()
+    sys.setswitchinterval(SWITCH_INTERVAL)
+    with (
+        on_stop_signals(lambda *_: console.stop("stopped by a signal")),
+        on_terminal_lost(lambda: console.stop("the terminal was lost")),
+    ):
+        try:
+            console.run()
+        finally:
+            console.stop("the console was closed")
+            console.close_feeds()
+            sys.setswitchinterval(usual_interval)
+    if console.return_code:
+        raise SystemExit(1)
+    return [feed.session for feed in console.opened if isinstance(feed, SessionFeed)]

@@ -1,0 +1,1 @@
+"""What the console shows, folded from events. No widget is known here."""

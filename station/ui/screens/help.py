@@ -1,0 +1,58 @@
+"""The keys, the views and what the signs mean."""
+
+from collections.abc import Iterable
+from typing import ClassVar
+
+from rich.table import Table
+from rich.text import Text
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import VerticalScroll
+from textual.widgets import Static
+
+from station.ui.commands import EVERYWHERE, LOOKING, MEASURING, Command
+from station.ui.ink import style_of
+from station.ui.screens.dialogs import Dialog
+from station.ui.views import VIEWS
+
+_OTHER_KEYS = (
+    ("Ctrl-C", "Stop", "Make safe and ask to quit; a second one quits"),
+    ("Ctrl-P", "Commands", "Find any command by name"),
+    ("Tab", "Next panel", "Enter on an element plots it"),
+)
+_SIGNS = (
+    ("o x + *", "Measured", "The model is the line. Markers crowd where the two part"),
+    ("◆", "Chosen", "The point on show"),
+    ("weak", "Status", "The data barely determines the value"),
+    ("assumed", "Status", "Not taken from this data"),
+    ("failed", "Status", "Unphysical or not computable, and shown as it came out"),
+    ("!", "Point", "Has a flag or a warning"),
+    ("LIMIT", "Reading", "The source is in compliance"),
+)
+
+
+class Help(Dialog[None]):
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("q,question_mark", "answer(None)")]
+
+    def compose(self) -> ComposeResult:
+        sections = {
+            "Everywhere": (*_rows(EVERYWHERE), *_OTHER_KEYS),
+            "Measuring": _rows(MEASURING),
+            "Views": tuple((str(k), v.title, v.meaning) for k, v in enumerate(VIEWS.values(), start=1)),
+            "Looking": _rows(LOOKING),
+            "Signs": _SIGNS,
+        }
+        dark = self.app.current_theme.dark
+        table = Table.grid(padding=(0, 2))
+        for title, rows in sections.items():
+            if table.rows:
+                table.add_row()
+            table.add_row("", Text(title.upper(), style_of("dim bold", dark)))
+            for key, name, meaning in rows:
+                table.add_row(Text(key, style_of("accent bold", dark)), Text(name, "bold"), Text(meaning))
+        with self.frame("Help"), VerticalScroll():
+            yield Static(table)
+
+
+def _rows(commands: Iterable[Command]) -> tuple[tuple[str, str, str], ...]:
+    return tuple((command.shown, command.title, command.help) for command in commands)

@@ -1,0 +1,43 @@
+"""A checked plan and a recent run, in words for the start screen."""
+
+from extraction.errors import InputError
+from station.planning.listing import describe_step
+from station.planning.timing import format_duration
+from station.recent import RecentRun
+from station.ui.feed import describe_labels
+from station.ui.ink import Line, fit
+from station.ui.model.choices import Checked
+
+_STATE_INKS = {"done": "good", "failed": "bad", "interrupted": "bad", "aborted": "warn"}
+
+
+def describe_plan(outcome: Checked | InputError | None) -> list[Line]:
+    if outcome is None:
+        return [[("Checking…", "dim")]]
+    if isinstance(outcome, InputError):
+        return [[("✗ This cannot be run", "bad bold")], [(str(outcome), "")]]
+    plan, bench = outcome.plan, outcome.bench
+    sites = len(plan.sites())
+    size = f"{len(plan):,} points" + (f" at {sites} sites" if sites > 1 else "")
+    lines: list[Line] = [[("✓ ", "good"), (f"{size}, about {format_duration(plan.seconds)}", "bold")]]
+    lines += [[(plan.sequence.description, "dim")]] * bool(plan.sequence.description)
+    if bench:
+        lines += [[(f"{name}: {used.address}", "warn")] for name, used in bench.bench.instruments.items()]
+    lines.append([])
+    for step in plan.steps:
+        count = len(step.setpoints)
+        lines.append([(step.name, "accent bold"), (f"  {count:,} point{'s' * (count > 1)}", "")])
+        lines += [[(text, "dim")] for text in [describe_step(step)] if text]
+    return lines
+
+
+def describe_run(run: RecentRun) -> Line:
+    info = run.info
+    return [
+        (f"{info.created[:16].replace('T', ' ')}  ", "dim"),
+        (fit(run.state, 12), _STATE_INKS.get(run.state, "accent")),
+        (fit(f"{run.done}/{info.total_points}", 11, "right") + "  ", ""),
+        (f"{fit(info.sequence_name, 14)} ", "bold"),
+        (f"{describe_labels(info.labels)}  ".lstrip(), ""),
+        (str(run.folder), "dim"),
+    ]

@@ -1,0 +1,84 @@
+"""The views of a run, and the panels that each has room for."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from station.ui.model import plots
+from station.ui.model.board import Board
+
+MEDIUM = 110
+WIDE = 140
+
+
+@dataclass(frozen=True)
+class View:
+    """`panels` are named by id: those of a narrow terminal, then those added from MEDIUM and from WIDE on.
+
+    `focus` is the panel that takes the arrow keys.
+    """
+
+    title: str
+    meaning: str
+    panels: tuple[str, str, str]
+    focus: str = ""
+    source: Callable[[Board], list[plots.Plot]] | None = None
+    when_empty: str = ""
+
+    def panels_at(self, width: int) -> set[str]:
+        return set(" ".join(self.panels[: 1 + (width >= MEDIUM) + (width >= WIDE)]).split())
+
+
+VIEWS = {
+    "run": View(
+        "Run",
+        "steps, points and elements",
+        ("point steps points elements", "", "gallery warnings"),
+        "points",
+        plots.live_plots,
+        "Plots appear here as the points are measured.",
+    ),
+    "sweep": View(
+        "Sweep",
+        "measured against modelled S-parameters, h21 and U",
+        ("point gallery", "elements", ""),
+        source=plots.sweep_plots,
+        when_empty="This point has no S-parameters. ↑ and ↓ choose another.",
+    ),
+    "bias": View(
+        "Bias",
+        "fT, fmax and each element against bias",
+        ("point gallery", "elements", ""),
+        source=plots.bias_plots,
+        when_empty="No hot sweep has been extracted here.",
+    ),
+    "dc": View(
+        "DC",
+        "Gummel and output curves",
+        ("point gallery", "", ""),
+        source=plots.dc_plots,
+        when_empty="No Gummel or output curve has been measured here.",
+    ),
+    "cold": View(
+        "Cold",
+        "the regression behind each extrinsic element",
+        ("point gallery", "elements", ""),
+        source=plots.regression_plots,
+        when_empty="The regressions appear once an over-driven, cutoff or substrate step has ended.",
+    ),
+    "vbic": View(
+        "VBIC",
+        "the VBIC card against the data",
+        ("gallery", "card", ""),
+        source=plots.vbic_plots,
+        when_empty="No card yet. A sequence with `vbic: true` ends with one, and e extracts one now.",
+    ),
+    "power": View(
+        "Power",
+        "power sweeps against the card's prediction",
+        ("gallery", "", ""),
+        source=plots.power_plots,
+        when_empty="No power sweep has been measured here.",
+    ),
+    "wafer": View("Wafer", "the wafer map and its statistics", ("wafer statistics", "", "elements"), "wafer"),
+    "log": View("Log", "all warnings, and the run's log", ("warnings log", "", ""), "warnings"),
+}

@@ -1,0 +1,63 @@
+"""What the operator must act on: a source that may be live, a prompt, a pause or a failure."""
+
+import textwrap
+
+from station.events import State
+from station.ui.ink import Line, fit
+from station.ui.model.board import Board
+from station.ui.model.engine import EngineStatus
+from station.ui.widgets.drawn import Drawn
+
+_MOST_ROWS = 6
+_CONTINUE = " c Continue "
+
+
+class Banner(Drawn):
+    """A prompt is a banner and not a dialog, so that a key meant for something else cannot answer it."""
+
+    def __init__(self, board: Board, *, in_control: bool) -> None:
+        super().__init__(board, "banner")
+        self._in_control = in_control
+
+    def rows_needed(self, width: int) -> int:
+        return len(self._rows(width))
+
+    def draw(self, width: int, height: int) -> list[Line]:
+        lines: list[Line] = [[(fit(f" {text}", width), ink)] for text, ink in self._rows(width)]
+        if lines and self._can_continue():
+            text, ink = lines[-1][0]
+            room = width - len(_CONTINUE) - 1
+            button = self.linked(len(lines) - 1, room, [([(_CONTINUE, f"{ink} reverse")], "screen.carry_on")])
+            lines[-1] = [(fit(text.rstrip(), room), ink), *button, (" ", ink)]
+        return lines
+
+    def _can_continue(self) -> bool:
+        engine = self.board.engine
+        return self._in_control and engine is not None and engine.state in (State.WAITING, State.PAUSED)
+
+    def _rows(self, width: int) -> list[tuple[str, str]]:
+        room = max(10, width - 3 - len(_CONTINUE) * self._can_continue())
+        messages = _messages(self.board.engine) if self.board.engine else []
+        return [
+            (row, ink) for text, ink in messages for row in textwrap.wrap(text, room, max_lines=_MOST_ROWS)
+        ]
+
+
+def _messages(engine: EngineStatus) -> list[tuple[str, str]]:
+    messages = []
+    if engine.maybe_live:
+        messages += [
+            (f"▲ DANGER: NOT CONFIRMED OFF: {', '.join(engine.maybe_live)}", "alarm"),
+            ("Switch the outputs off at the instruments before you touch or lift the probes.", "alarm"),
+        ]
+    reason = f": {engine.reason}" if engine.reason else ""
+    if engine.state is State.WAITING:
+        messages.append((f"► {engine.reason}", "live"))
+    elif engine.state is State.PAUSED:
+        messages.append((f"Paused{reason}", "calm"))
+    elif engine.state is State.FAILED:
+        messages.append((f"The run failed{reason}", "alarm"))
+    elif engine.state is State.INTERRUPTED:
+        remedy = "Its outputs may still be on: `hbt-station off` ramps them down, and `resume` continues."
+        messages.append((f"The run was cut off. {remedy}", "live"))
+    return messages

@@ -1,0 +1,48 @@
+"""The row of views above the panels, and the row of key hints below them. Both can be clicked."""
+
+from collections.abc import Callable
+
+from station.ui.commands import EVERYWHERE, LOOKING, MEASURING, Command
+from station.ui.ink import Line, spread, width_of
+from station.ui.model.board import Board
+from station.ui.views import VIEWS
+from station.ui.widgets.drawn import Drawn, Link
+
+
+class Tabs(Drawn):
+    current = "run"
+
+    def draw(self, width: int, height: int) -> list[Line]:
+        pad = " " * (1 + (width >= 110))
+        links: list[Link] = []
+        for key, (name, view) in enumerate(VIEWS.items(), start=1):
+            inks = ("busy", "busy") if name == self.current else ("accent", "")
+            links.append(([(f"{pad}{key} ", inks[0]), (view.title + pad, inks[1])], f"screen.view('{name}')"))
+        return [self.linked(0, 0, links)]
+
+
+class Hints(Drawn):
+    """The keys that do something now, as many as fit."""
+
+    def __init__(self, board: Board, is_enabled: Callable[[str], bool]) -> None:
+        super().__init__(board, "hints")
+        self._is_enabled = is_enabled
+
+    def draw(self, width: int, height: int) -> list[Line]:
+        right = [_hint(command, "app") for command in EVERYWHERE if command.hint]
+        if width >= 110:
+            right.insert(0, ([(" ^p ", "accent bold"), ("Commands ", "")], "app.command_palette"))
+        room = width - sum(width_of(text) for text, _ in right)
+        left: list[Link] = []
+        for command in sorted(
+            (*MEASURING, *LOOKING), key=lambda c: c.action in ("skip_step", "measure_again")
+        ):
+            hint = _hint(command, "screen")
+            fits = sum(width_of(text) for text, _ in (*left, hint)) <= room
+            if command.hint and fits and self._is_enabled(command.name):
+                left.append(hint)
+        return [spread(self.linked(0, 0, left), self.linked(0, room, right), width)]
+
+
+def _hint(command: Command, namespace: str) -> Link:
+    return [(f" {command.shown} ", "accent bold"), (f"{command.hint} ", "")], f"{namespace}.{command.action}"

@@ -1,0 +1,141 @@
+"""Extracted values with their uncertainty and status: the small-signal elements, and the VBIC card."""
+
+import textwrap
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+from textual.binding import Binding, BindingType
+from textual.geometry import Offset
+from textual.message import Message
+
+from extraction.estimate import Estimate, Status
+from extraction.smallsignal.names import EXTRINSIC, INTRINSIC, LABELS, UNITS
+from extraction.units import format_estimate, format_quantity
+from extraction.vbic.names import PARAMETERS
+from station.ui.ink import Line, Span
+from station.ui.plot.chart import centred
+from station.ui.widgets.listing import Column, Table
+
+_STATUS_INKS = {Status.OK: "good", Status.WEAK: "warn", Status.ASSUMED: "dim", Status.FAILED: "bad bold"}
+_VERDICT_INKS = {"pass": "good", "fail": "bad", "dead": "bad", "measured": "dim"}
+_MOST_NOTE_ROWS = 4
+
+
+@dataclass(frozen=True)
+class _Entry:
+    """A row of the table. Without an estimate, `label` is a heading."""
+
+    label: str
+    estimate: Estimate | None = None
+    unit: str = ""
+    name: str = ""
+    meaning: str = ""
+    reference: float | None = None
+
+
+class _Estimates(Table):
+    _entries: Sequence[_Entry] = ()
+
+    def estimates(self, entries: Sequence[_Entry], footer: list[Line], width: int, height: int) -> list[Line]:
+        """The table, and under it the note on the row at the cursor."""
+        self._entries = entries
+        columns = [Column("", 5, "left"), Column("Value ± σ", 18, grows=True), Column("Status", 7, "left")]
+        if any(entry.reference is not None for entry in entries):
+            columns.append(Column("Simulated", 9))
+        if not self.has_focus:
+            self.cursor = None
+        entry = self.entry_at_cursor()
+        if entry and entry.estimate:
+            footer = _wrapped(". ".join(filter(None, (entry.meaning, entry.estimate.note))), "dim", width)
+        lines = self.table(columns, len(entries), width, height - len(footer))
+        return lines + [[] for _ in range(height - len(footer) - len(lines))] + footer
+
+    def entry_at_cursor(self) -> _Entry | None:
+        return (
+            None if self.cursor is None or self.cursor >= len(self._entries) else self._entries[self.cursor]
+        )
+
+    def cells(self, row: int) -> Sequence[Span]:
+        entry = self._entries[row]
+        estimate = entry.estimate
+        if estimate is None:
+            return ("", ""), (entry.label, "accent"), ("", ""), ("", "")
+        is_left_out = estimate.value is None and estimate.status is not Status.FAILED
+        value = format_estimate(estimate.value, estimate.sigma, entry.unit)
+        return (
+            (entry.label, "bold"),
+            (value, "" if estimate.status is Status.OK else _STATUS_INKS[estimate.status]),
+            ("omitted", "dim") if is_left_out else (estimate.status.value, _STATUS_INKS[estimate.status]),
+            ("" if entry.reference is None else format_quantity(entry.reference, entry.unit), "accent"),
+        )
+
+
+class Elements(_Estimates):
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("enter", "plot")]
+
+    @dataclass
+    class PlotWanted(Message):
+        name: str
+        depends_on_bias: bool
+
+    def draw(self, width: int, height: int) -> list[Line]:
+        board = self.board
+        results, extrinsic, point = board.results, board.site_results.extrinsic, board.result(board.row)
+        working = results.working and f"{results.working.what} {results.working.fraction:.0%}"
+        self.entitle(
+            " · ".join(filter(None, ("Elements", str(board.site)))), working or results.options.method
+        )
+        verdict = self._verdict(width)
+        if not extrinsic and not point:
+            return verdict or centred("Elements appear as their sweeps are extracted.", width, height)
+        reference = board.reference or {}
+        entries = [
+            _Entry(LABELS[n], extrinsic[n], UNITS[n], n, reference=reference.get(n))
+            for n in EXTRINSIC
+            if n in extrinsic
+        ]
+        if point:
+            names = [name for name in INTRINSIC + EXTRINSIC if name in point.elements]
+            entries.append(_Entry("at this bias"))
+            entries += [_Entry(LABELS[name], point.elements[name], UNITS[name], name) for name in names]
+        return self.estimates(entries, verdict, width, height)
+
+    def action_plot(self) -> None:
+        entry = self.entry_at_cursor()
+        if entry and entry.name and self.cursor is not None:
+            is_under_heading = any(above.estimate is None for above in self._entries[: self.cursor])
+            self.post_message(self.PlotWanted(entry.name, is_under_heading))
+
+    def clicked(self, at: Offset, times: int) -> None:
+        super().clicked(at, times)
+        if times > 1:
+            self.action_plot()
+
+    def _verdict(self, width: int) -> list[Line]:
+        judged = self.board.verdicts().get(self.board.site)
+        if judged is None or judged.verdict == "measured":
+            return []
+        text = ": ".join(filter(None, (judged.verdict.upper(), "; ".join(judged.reasons))))
+        return _wrapped(text, _VERDICT_INKS[judged.verdict], width)
+
+
+class CardTable(_Estimates):
+    def draw(self, width: int, height: int) -> list[Line]:
+        card = self.board.results.cards.get(self.board.site.device)
+        self.entitle("VBIC card", card.path.name if card and card.path else "")
+        if card is None:
+            return []
+        errors = card.result.summary
+        entries = [
+            _Entry("RMS errors"),
+            *(_Entry(n, Estimate(e, None, Status.OK), "%") for n, e in errors.items()),
+        ]
+        entries.append(_Entry("parameters"))
+        for name, estimate in card.result.parameters.items():
+            entries.append(_Entry(name, estimate, PARAMETERS[name].unit, meaning=PARAMETERS[name].meaning))
+        return self.estimates(entries, [], width, height)
+
+
+def _wrapped(text: str, ink: str, width: int) -> list[Line]:
+    return [[(row, ink)] for row in textwrap.wrap(text, max(10, width), max_lines=_MOST_NOTE_ROWS)]

@@ -1,0 +1,146 @@
+"""As many plots as fit, each in a frame; the rest are on further pages."""
+
+import logging
+import math
+import textwrap
+import time
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+
+from textual.geometry import Offset
+
+from station.ui.ink import Line, fit, spread, width_of
+from station.ui.model.board import Board
+from station.ui.model.plots import Plot
+from station.ui.plot.chart import centred, draw
+from station.ui.widgets.drawn import Drawn, could_not_draw
+
+_SMALLEST_PLOT = 52, 15
+_MOST_PLOTS = 3, 2
+_SLICE = 0.025  # s of drawing, after which waiting keys get their turn
+
+
+@dataclass(frozen=True)
+class _Picture:
+    key: Hashable
+    size: tuple[int, int]
+    title: str
+    lines: list[Line]
+
+
+class Gallery(Drawn):
+    def __init__(self, board: Board) -> None:
+        super().__init__(board, "gallery")
+        self.chosen = 0
+        self.is_zoomed = False
+        self.cost = 0.0
+        self._source: Callable[[Board], list[Plot]] = lambda _: []
+        self._when_empty = ""
+        self._chosen_in: dict[Callable[[Board], list[Plot]], int] = {}
+        self._pictures: dict[int, _Picture] = {}
+        self._frames: dict[int, tuple[range, range]] = {}
+
+    def show(self, source: Callable[[Board], list[Plot]], when_empty: str) -> None:
+        if source is not self._source:
+            self._chosen_in[self._source] = self.chosen
+            self.chosen = self._chosen_in.get(source, 0)
+            self._source, self._when_empty = source, when_empty
+            self._pictures.clear()
+
+    def turn(self, by: int) -> None:
+        self.chosen = (self.chosen + by) % max(1, len(self._source(self.board)))
+
+    def turn_to(self, name: str) -> None:
+        names = [plot.name for plot in self._source(self.board)]
+        self.chosen = names.index(name) if name in names else self.chosen
+
+    def draw(self, width: int, height: int) -> list[Line]:
+        plots = self._source(self.board)
+        self._frames.clear()
+        if not plots:
+            if (row := self.board.row) and self.board.lacks_sweep(row) and self._pictures:
+                return self._lines  # it is being read from the store: the last plots stay meanwhile
+            return centred(self._when_empty, width, height)
+        chosen = min(self.chosen, len(plots) - 1)
+        across, down = (1, 1) if self.is_zoomed else _grid(len(plots), width, height)
+        first = chosen - chosen % (across * down)
+        for slot, number in enumerate(range(first, min(len(plots), first + across * down))):
+            self._frames[number] = _part(width, across, slot % across), _part(height, down, slot // across)
+        self._paint(plots)
+        lines: list[Line] = [[] for _ in range(height)]
+        for number, (_, rows) in self._frames.items():
+            counter = f"◂ {number + 1}/{len(plots)} ▸" if number == chosen and len(plots) > 1 else ""
+            for y, line in zip(rows, _framed(self._pictures[number], counter), strict=True):
+                lines[y] += line
+        return lines
+
+    def clicked(self, at: Offset, times: int) -> None:
+        for number, (columns, rows) in self._frames.items():
+            if at.x in columns and at.y in rows:
+                self.chosen = number
+                self.is_zoomed ^= times == 2
+        self.redraw()
+
+    def on_mouse_scroll_down(self) -> None:
+        self.turn(1)
+        self.redraw()
+
+    def on_mouse_scroll_up(self) -> None:
+        self.turn(-1)
+        self.redraw()
+
+    def _paint(self, plots: list[Plot]) -> None:
+        """Updates the pictures, stalest first, and comes back later for those it has no time for."""
+        start = time.perf_counter()
+        self._pictures = {n: picture for n, picture in self._pictures.items() if n in self._frames}
+        for number in [n for n in self._frames if n not in self._pictures] + list(self._pictures):
+            columns, rows = self._frames[number]
+            plot, size, old = plots[number], (len(columns) - 2, len(rows) - 2), self._pictures.get(number)
+            if old and old.size == size and old.key == (plot.name, plot.key):
+                continue
+            if time.perf_counter() - start < _SLICE:
+                self._pictures.pop(number, None)
+                self._pictures[number] = _picture(plot, size)
+                self.cost = time.perf_counter() - start
+            elif not (old and old.size == size):
+                self._pictures[number] = _Picture(None, size, plot.name, [])
+        if any(p.key != (plots[n].name, plots[n].key) for n, p in self._pictures.items()):
+            self.set_timer(0.01, self.redraw)
+
+
+def _picture(plot: Plot, size: tuple[int, int]) -> _Picture:
+    width, height = size
+    try:
+        figure = plot.make()
+        caption = textwrap.wrap(figure.caption, max(10, width), max_lines=max(1, height // 10))
+        lines = draw(figure, width, height - len(caption))
+        lines += [[] for _ in range(height - len(caption) - len(lines))]
+        return _Picture(
+            (plot.name, plot.key), size, figure.title, lines + [[(row, "dim")] for row in caption]
+        )
+    except Exception as error:
+        logging.getLogger(__name__).exception("the plot %r could not be drawn", plot.name)
+        return _Picture((plot.name, plot.key), size, plot.name, could_not_draw(error, width, height))
+
+
+def _framed(picture: _Picture, counter: str) -> list[Line]:
+    width, height = picture.size
+    ink = "accent" if counter else "grid"
+    right: Line = [(f" {counter} ", "accent"), ("─╮", ink)] if counter else [("╮", ink)]
+    left: Line = [("╭─", ink), (f" {fit(picture.title, width - width_of(right) - 2).rstrip()} ", "bold")]
+    top = [*left, ("─" * (width + 2 - width_of(left + right)), ink), *right]
+    body = (picture.lines + [[] for _ in range(height)])[:height]
+    sides = [[("│", ink), *spread(line, [("│", ink)], width + 1)] for line in body]
+    return [top, *sides, [(f"╰{'─' * width}╯", ink)]]
+
+
+def _grid(count: int, width: int, height: int) -> tuple[int, int]:
+    across = max(1, min(_MOST_PLOTS[0], width // _SMALLEST_PLOT[0]))
+    down = max(1, min(_MOST_PLOTS[1], count, height // _SMALLEST_PLOT[1]))
+    if count == 2 and across > 1:
+        return 2, 1
+    return min(across, math.ceil(count / down)), down
+
+
+def _part(length: int, parts: int, which: int) -> range:
+    return range(length * which // parts, length * (which + 1) // parts)

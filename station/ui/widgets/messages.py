@@ -1,0 +1,97 @@
+"""Warnings with their remedies, and the run's log."""
+
+import os
+import textwrap
+from pathlib import Path
+
+from extraction.notice import Notice
+from station.ui.ink import Line, spread
+from station.ui.model.board import Board
+from station.ui.model.notices import Finding
+from station.ui.widgets.drawn import Drawn
+from station.ui.widgets.listing import Listing
+
+_SIGNS = {"error": ("✗ ", "bad bold"), "warning": ("▲ ", "warn"), "info": ("i ", "dim")}
+_LOG_TAIL = 32_000  # bytes
+
+
+class Warnings(Listing):
+    _drawn: tuple[int, list[Finding], list[Line]] = 0, [], []
+
+    def draw(self, width: int, height: int) -> list[Line]:
+        found = self.board.findings()
+        self.entitle("Warnings", _tally(found))
+        if (width, found) != self._drawn[:2]:
+            self._drawn = width, found, [line for finding in found for line in _paragraph(finding, width - 3)]
+        return self.scrolled(self._drawn[2], width, height) or [[("✓ ", "good"), ("None so far", "dim")]]
+
+
+class LatestWarning(Drawn):
+    """One line, for the views that have no room for all."""
+
+    def draw(self, width: int, height: int) -> list[Line]:
+        found = [finding for finding in self.board.findings() if finding.latest[0].severity != "info"]
+        if not found:
+            return [[(" ✓ ", "good"), ("No warnings", "dim")]]
+        notice = found[0].latest[0]
+        line = spread(
+            [(" ", ""), _SIGNS[notice.severity], (str(notice), "")], [(f" {_tally(found)} ", "warn")], width
+        )
+        return [self.linked(0, 0, [(line, "screen.view('log')")])]
+
+
+class RunLog(Listing):
+    """The end of `run.log`. It follows new lines unless scrolled back."""
+
+    def __init__(self, board: Board, path: Path | None) -> None:
+        super().__init__(board, "log")
+        self._path = path
+        self._read: tuple[int, int] | None = None
+        self._rows: list[Line] = []
+
+    def draw(self, width: int, height: int) -> list[Line]:
+        self.entitle("Log", str(self._path or ""))
+        if self._path is None or not self._path.is_file():
+            return [[("No log", "dim")]]
+        was_at_end = self.top >= len(self._rows) - height
+        size = self._path.stat().st_size
+        if self._read is None or width != self._read[1] or (was_at_end and size != self._read[0]):
+            self._read = size, width
+            self._rows = [[(row, "")] for line in _tail(self._path) for row in _wrap(line, width - 1)]
+            self.top = len(self._rows)
+        return self.scrolled(self._rows, width, height)
+
+
+def _tail(path: Path) -> list[str]:
+    with path.open("rb") as file:
+        start = file.seek(max(0, file.seek(0, os.SEEK_END) - _LOG_TAIL))
+        return file.read().decode("utf-8", errors="replace").splitlines()[bool(start) :]
+
+
+def _wrap(line: str, width: int) -> list[str]:
+    return [line] if len(line) <= width else textwrap.wrap(line, max(10, width), subsequent_indent="    ")
+
+
+def _tally(found: list[Finding]) -> str:
+    severities = [finding.latest[0].severity for finding in found]
+    counts = {word: severities.count(word) for word in ("error", "warning")}
+    return ", ".join(f"{count} {word}{'s' * (count > 1)}" for word, count in counts.items() if count)
+
+
+def _paragraph(finding: Finding, width: int) -> list[Line]:
+    def wrapped(sign: tuple[str, str], text: str, ink: str) -> list[Line]:
+        rows = textwrap.wrap(text, max(10, width))
+        return [[("  ", "") if k else sign, (row, ink)] for k, row in enumerate(rows)]
+
+    newest = finding.latest[0]
+    ink = "dim" if newest.severity == "info" else ""
+    lines = [
+        line for notice in finding.latest for line in wrapped(_SIGNS[newest.severity], _said(notice), ink)
+    ]
+    if more := finding.count - len(finding.latest):
+        lines.append([(f"  and {more:,} more of this kind", "dim")])
+    return lines + wrapped(("→ ", "accent"), newest.remedy, "accent")
+
+
+def _said(notice: Notice) -> str:
+    return f"{notice.source}: {notice.message}" if notice.source else notice.message

@@ -1,0 +1,198 @@
+"""The wafer map, and the statistics beside it. Each die carries its meaning as text as well as colour."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import ClassVar
+
+from textual.binding import Binding, BindingType
+from textual.geometry import Offset
+
+from extraction.units import format_estimate, format_quantity, si_prefix
+from station.results.specs import RESULT_LABELS, RESULT_UNITS, DeviceResult
+from station.results.statistics import Statistic
+from station.site import Site
+from station.ui.ink import HEAT_INKS, Line, Span, fit
+from station.ui.model.board import Board
+from station.ui.model.wafer import Layer, WaferView
+from station.ui.plot.chart import centred
+from station.ui.widgets.drawn import Drawn
+from station.ui.widgets.listing import Column, Table
+
+_VERDICTS = {
+    "pass": ("✓", "pass", "safe"),
+    "measured": ("✓", "done", "safe"),
+    "fail": ("✗", "FAIL", "alarm"),
+    "dead": ("†", "dead", "calm"),
+}
+_MARGIN = 4
+_FOOTER = 3
+
+
+class WaferMap(Drawn, can_focus=True):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("left", "move(-1, 0)"),
+        Binding("right", "move(1, 0)"),
+        Binding("up", "move(0, -1)"),
+        Binding("down", "move(0, 1)"),
+    ]
+
+    def __init__(self, board: Board, wafer: WaferView) -> None:
+        super().__init__(board, "wafer")
+        self._wafer = wafer
+        self._dies: list[tuple[range, range, Site]] = []
+
+    def draw(self, width: int, height: int) -> list[Line]:
+        layer, quantity = self._wafer.layer(), self._wafer.quantity
+        self._dies.clear()
+        what = RESULT_LABELS[quantity] if quantity else "pass or fail"
+        self.entitle(" · ".join(filter(None, ("Wafer", what, str(layer.site)))), "x next result")
+        if not layer.dies:
+            return centred("No dies: a sequence with a `wafer` section steps over them.", width, height)
+        lines = self._map(layer, width, height - _FOOTER)
+        lines += [[] for _ in range(height - _FOOTER - len(lines))]
+        return [*lines, [], self._key(layer), _describe(self.board.site, layer, quantity)]
+
+    def action_move(self, across: int, down: int) -> None:
+        layer, at = self._wafer.layer(), self.board.site.die or (0, 0)
+
+        def ahead(die: tuple[int, int]) -> int:
+            return (die[0] - at[0]) * across + (die[1] - at[1]) * down
+
+        def aside(die: tuple[int, int]) -> int:
+            return abs((die[0] - at[0]) * down + (die[1] - at[1]) * across)
+
+        if dies := [die for die in layer.dies if ahead(die) > 0]:
+            self._choose(replace(layer.site, die=min(dies, key=lambda die: (aside(die), ahead(die)))))
+
+    def clicked(self, at: Offset, times: int) -> None:
+        for columns, rows, site in self._dies:
+            if at.x in columns and at.y in rows:
+                self._choose(site)
+
+    def _choose(self, site: Site) -> None:
+        self.board.choose_site(site)
+        self.post_message(self.Changed())
+
+    def _map(self, layer: Layer, width: int, height: int) -> list[Line]:
+        at = self.board.site.die or next(iter(layer.dies))
+        wide, columns = _span([die[0] for die in layer.dies], at[0], width - _MARGIN, 3, 11)
+        tall, rows = _span([die[1] for die in layer.dies], at[1], height - 1, 1, max(1, wide * 4 // 11))
+        indent = _MARGIN + (width - _MARGIN - wide * len(columns)) // 2
+        lines: list[Line] = [[] for _ in range((height - 1 - tall * len(rows)) // 2)]
+        lines.append([(" " * indent + "".join(str(c).center(wide - 1) + " " for c in columns), "dim")])
+        filled = max(1, tall - 1)
+        for row in rows:
+            block: list[Line] = [
+                [(fit(f"{row} " * (y == filled // 2), indent, "right"), "dim")] for y in range(filled)
+            ]
+            for place, column in enumerate(columns):
+                text, ink = self._die(layer, (column, row), wide - 1)
+                if (column, row) in layer.dies:
+                    left, site = indent + place * wide, replace(layer.site, die=(column, row))
+                    self._dies.append((range(left, left + wide), range(len(lines), len(lines) + tall), site))
+                if (column, row) == at:
+                    text, ink = (
+                        f"[{text.center(wide - 3)}]" if len(text) < wide - 2 else text,
+                        f"{ink} underline",
+                    )
+                for y, line in enumerate(block):
+                    is_middle = y == filled // 2
+                    shown = (text if is_middle else "").center(wide - 1)
+                    line += [(shown, ink if is_middle else ink.removesuffix(" underline")), (" ", "")]
+            lines += block + [[] for _ in range(tall - filled)]
+        return lines
+
+    def _die(self, layer: Layer, die: tuple[int, int], width: int) -> Span:
+        if die not in layer.dies:
+            return "", ""
+        judged, quantity, engine = layer.dies[die], self._wafer.quantity, self.board.engine
+        if judged is None:
+            is_current = engine and engine.visit and engine.visit.site == replace(layer.site, die=die)
+            return (
+                ("►", "busy") if is_current and engine and not engine.state.has_ended else ("·", "dim chosen")
+            )
+        sign, word, ink = _VERDICTS[judged.verdict]
+        if not quantity or judged.verdict == "dead":
+            return f"{sign} {word}" if width >= 8 else sign, ink
+        if quantity not in judged.values:
+            return "–", "dim chosen"
+        statistic, value = layer.statistics[quantity], judged.values[quantity]
+        level = _level(value, statistic)
+        text = f"{value / _unit(quantity, statistic)[0]:.{4 if width >= 8 else 3}g}"
+        text = text if len(text) < width else str(level + 1)
+        return text + sign * (judged.verdict == "fail"), HEAT_INKS[level]
+
+    def _key(self, layer: Layer) -> Line:
+        quantity = self._wafer.quantity
+        statistic = layer.statistics.get(quantity)
+        if statistic:
+            factor, unit = _unit(quantity, statistic)
+            low, high = (f" {value / factor:.4g} " for value in (statistic.low, statistic.high))
+            steps = [(f" {level + 1} ", ink) for level, ink in enumerate(HEAT_INKS)]
+            return [(low, ""), *steps, (f"{high}{unit}", "")]
+        verdicts = [str(judged.verdict) for judged in layer.dies.values() if judged]
+        line: Line = []
+        for verdict, (sign, word, ink) in _VERDICTS.items():
+            line += [(f" {sign} ", ink), (f" {verdicts.count(verdict)} {word.lower()}  ", "")] * (
+                verdict in verdicts
+            )
+        return line
+
+
+class WaferStatistics(Table):
+    def __init__(self, board: Board, wafer: WaferView) -> None:
+        super().__init__(board, "statistics")
+        self._wafer = wafer
+
+    def draw(self, width: int, height: int) -> list[Line]:
+        self.entitle("Statistics")
+        quantities = self._wafer.quantities()
+        self.cursor = quantities.index(self._wafer.quantity) if self._wafer.quantity in quantities else None
+        columns = Column("", 5, "left"), Column("Mean ± spread", 18, grows=True), Column("Dies", 4, spare=1)
+        return self.table(columns, len(quantities), width, height)
+
+    def cells(self, row: int) -> Sequence[Span]:
+        layer, name = self._wafer.layer(), self._wafer.quantities()[row]
+        if not name:
+            fraction = "–" if layer.good_fraction is None else f"{100 * layer.good_fraction:.0f} %"
+            return ("Yield", "bold"), (fraction, ""), (str(sum(map(bool, layer.dies.values()))), "dim")
+        statistic = layer.statistics[name]
+        value = format_estimate(statistic.mean, statistic.spread, RESULT_UNITS[name])
+        return (RESULT_LABELS[name], "bold"), (value, ""), (str(statistic.count), "dim")
+
+    def choose(self, row: int) -> None:
+        self._wafer.quantity = self._wafer.quantities()[row]
+
+
+def _span(places: list[int], at: int, room: int, least: int, most: int) -> tuple[int, range]:
+    """The cells per die, and the dies in sight along one axis: those around `at` if not all fit."""
+    first, count = min(places), max(places) - min(places) + 1
+    size = max(least, min(most, room // count))
+    shown = max(1, min(count, room // size))
+    start = max(first, min(at - shown // 2, first + count - shown))
+    return size, range(start, start + shown)
+
+
+def _level(value: float, statistic: Statistic) -> int:
+    fraction = (value - statistic.low) / (statistic.high - statistic.low or 1.0)
+    return min(len(HEAT_INKS) - 1, int(fraction * len(HEAT_INKS)))
+
+
+def _unit(quantity: str, statistic: Statistic) -> tuple[float, str]:
+    unit = RESULT_UNITS[quantity]
+    factor, prefix = (1.0, "") if unit in ("", "%") else si_prefix(statistic.mean)
+    return factor, prefix + unit
+
+
+def _describe(site: Site, layer: Layer, quantity: str) -> Line:
+    judged: DeviceResult | None = layer.dies.get(site.die) if site.die else None
+    if judged is None:
+        return [(f" {site}: no result yet", "dim")]
+    name = quantity or "ft"
+    value = judged.values.get(name)
+    shown = [] if value is None else [f"{RESULT_LABELS[name]} = {format_quantity(value, RESULT_UNITS[name])}"]
+    details = judged.reasons if judged.reasons and not quantity else (*shown, *judged.reasons)
+    return [
+        (f" {replace(site, subsite=None, temperature=None)}: ", "bold"),
+        ("; ".join((judged.verdict, *details)), ""),
+    ]
