@@ -8,6 +8,12 @@ from tests.support.data import PUBLIC_DATA
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
+@pytest.fixture(autouse=True, scope="session")
+def _private_home(tmp_path_factory):
+    """Keeps the tests' runs out of the user's list of recent runs."""
+    os.environ["HBT_STATION_HOME"] = str(tmp_path_factory.mktemp("home"))
+
+
 @pytest.fixture(scope="session")
 def public_data():
     if not PUBLIC_DATA.is_dir():

@@ -53,7 +53,7 @@ def _fixed_elements(raw: Any) -> Any:
 
 
 class Vbic(Model):
-    fix: dict[str, Number] = Field({}, description="Parameters held at these values.")
+    fixed: dict[str, Number] = Field({}, description="Parameters held at these values.")
     bounds: dict[str, tuple[Number, Number]] = Field({}, description="Lowest and highest value of others.")
     vbe: tuple[Volts, Volts] | None = Field(None, description="The span of VBE that the card must fit.")
     vce: tuple[Volts, Volts] | None = Field(None, description="The span of VCE.")
@@ -74,16 +74,6 @@ class Extraction(Model):
     )
     reuse: str = Field("", description="An earlier run or `results.json`, whose extrinsic elements are kept.")
     vbic: Annotated[Vbic | None, SWITCHABLE] = Field(None, description="`true` ends the run with a card.")
-
-    def options(self) -> Options:
-        return Options(
-            method=self.method,
-            substrate_method=self.substrate_method,
-            band=self.band,
-            spot=self.spot,
-            regression_bands=self.regression_bands,
-            fixed=self.fixed,
-        )
 
 
 class At(Model):

@@ -40,7 +40,7 @@ def _outer_to_inner(step: Step) -> list[Terminal]:
         levels = step.sources[terminal].levels
         return len(levels) > 1, terminal == inner, levels.follow is None
 
-    return sorted(reversed(step.sources), key=depth)
+    return sorted(list(step.sources)[::-1], key=depth)  # on a tie, the earlier terminal is swept faster
 
 
 def forced_breach(

@@ -49,13 +49,17 @@ class PlannedStep:
 
 @dataclass(frozen=True, eq=False)
 class Visit:
-    """One step at one site. `first` is the plan index of its first point."""
+    """One step at one site. `first` is the plan index of its first point.
+
+    `measuring` and `waiting` estimate the seconds before that point: at earlier points, and on moves and soaks.
+    """
 
     number: int
     site: Site
     step: PlannedStep
     first: int
-    seconds_before: float
+    measuring: float
+    waiting: float
 
     @property
     def indices(self) -> range:
@@ -88,14 +92,11 @@ class Point:
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """`seconds` is an estimate of the whole run, and `Visit.seconds_before` of all that precedes a visit."""
-
     sequence: Sequence
     steps: tuple[PlannedStep, ...]
     visits: tuple[Visit, ...]
     subsites: Subsites
     closing_prompts: tuple[str, ...]
-    seconds: float
 
     def __len__(self) -> int:
         return self.visits[-1].indices.stop
@@ -111,9 +112,14 @@ class Plan:
     def sites(self) -> tuple[Site, ...]:
         return tuple(dict.fromkeys(visit.site for visit in self.visits))
 
-    def seconds_from(self, index: int) -> float:
-        """The estimated time from a point to the end."""
-        if index >= len(self):
-            return 0.0
-        visit = self[index].visit
-        return self.seconds - visit.seconds_before - (index - visit.first) * visit.step.seconds_per_point
+    @property
+    def seconds(self) -> float:
+        """An estimate of the whole run."""
+        return self.visits[0].waiting + sum(self.seconds_from(0))
+
+    def seconds_from(self, index: int) -> tuple[float, float]:
+        """The estimated time measuring and waiting, from a point to the end."""
+        last, visit = self.visits[-1], self[min(index, len(self) - 1)].visit
+        total = last.measuring + len(last.indices) * last.step.seconds_per_point
+        behind = visit.measuring + (index - visit.first) * visit.step.seconds_per_point
+        return max(total - behind, 0.0), last.waiting - visit.waiting

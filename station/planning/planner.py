@@ -46,8 +46,7 @@ class _Planner:
                 prompts = []
         if not steps:
             raise self._error(["steps"], "no step measures anything", "Add a step with a role.")
-        visits, seconds = self._visits(steps)
-        return Plan(self._sequence, tuple(steps), visits, self._subsites, tuple(prompts), seconds)
+        return Plan(self._sequence, tuple(steps), self._visits(steps), self._subsites, tuple(prompts))
 
     def _check_size(self) -> None:
         sequence = self._sequence
@@ -143,17 +142,17 @@ class _Planner:
             problem = f"{format_quantity(frequency, 'Hz')} is outside the sequence's frequencies"
             raise self._error([*path, "frequency"], problem, "Choose one that the calibration covers.")
 
-    def _visits(self, steps: list[PlannedStep]) -> tuple[tuple[Visit, ...], float]:
+    def _visits(self, steps: list[PlannedStep]) -> tuple[Visit, ...]:
         visits: list[Visit] = []
-        first, seconds = 0, 0.0
+        first, measuring, waiting = 0, 0.0, 0.0
         for site, step in self._route(steps):
             last = visits[-1] if visits else None
             moves = not last or last.site != site or last.step.role.is_dummy or step.role.is_dummy
-            seconds += timing.seconds_to_reach(self._sequence, site, last.site if last else None, moves)
-            visits.append(Visit(len(visits), site, step, first, seconds))
+            waiting += timing.seconds_to_reach(self._sequence, site, last.site if last else None, moves)
+            visits.append(Visit(len(visits), site, step, first, measuring, waiting))
             first += len(step.setpoints)
-            seconds += len(step.setpoints) * step.seconds_per_point
-        return tuple(visits), seconds
+            measuring += len(step.setpoints) * step.seconds_per_point
+        return tuple(visits)
 
     def _route(self, steps: list[PlannedStep]) -> Iterator[tuple[Site, PlannedStep]]:
         wafer, temperatures, devices = (

@@ -34,7 +34,7 @@ class SpecLimit:
 
 @dataclass(frozen=True)
 class DeviceResult:
-    """`values` are at peak fT, or at a specification's bias. With no specification the verdict is `measured`."""
+    """`values` are at peak fT, or at a specification's bias. With none, the verdict is `measured`."""
 
     site: Site
     verdict: Verdict
@@ -42,7 +42,7 @@ class DeviceResult:
     reasons: tuple[str, ...] = ()
 
 
-def judge(site: Site, extraction: Extraction, specs: Iterable[SpecLimit]) -> DeviceResult:
+def judge(site: Site, extraction: Extraction | None, specs: Iterable[SpecLimit]) -> DeviceResult:
     values = _values(extraction, SpecLimit(""))
     reasons = []
     specs = tuple(specs)
@@ -60,13 +60,15 @@ def judge(site: Site, extraction: Extraction, specs: Iterable[SpecLimit]) -> Dev
     return DeviceResult(site, verdict, {k: v for k, v in values.items() if math.isfinite(v)}, tuple(reasons))
 
 
-def _values(extraction: Extraction, at: SpecLimit) -> dict[str, float]:
+def _values(extraction: Extraction | None, at: SpecLimit) -> dict[str, float]:
     def rank(point: PointResult) -> tuple[float, float]:
         pairs = ((at.vbe, point.bias.vbe), (at.vce, point.bias.vce))
         distance = sum(abs(actual - wanted) for wanted, actual in pairs if wanted is not None)
         # To the millivolt, so that noise in the readings does not choose between equals.
         return round(distance, 3), -point.ft if math.isfinite(point.ft) else 0.0
 
+    if extraction is None:
+        return {}
     values = _extracted(extraction.extrinsic)
     if extraction.points:
         point = min(extraction.points, key=rank)

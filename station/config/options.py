@@ -1,0 +1,51 @@
+"""A sequence's `extraction` and `specs` as the plain options that a run stores."""
+
+from pathlib import Path
+
+from extraction.errors import InputError
+from extraction.smallsignal.options import Options
+from extraction.vbic.options import Options as VbicOptions
+from station.config.loading import SequenceFile
+from station.config.sequence import Sequence
+from station.results.specs import SpecLimit
+
+
+def small_signal_options(file: SequenceFile) -> Options:
+    wanted = file.sequence.extraction
+    try:
+        reused = {}
+        if wanted.reuse:
+            from extraction.smallsignal.reuse import read_extrinsic
+
+            reused = read_extrinsic(Path(file.document.file).parent / wanted.reuse)
+        return Options(
+            method=wanted.method,
+            substrate_method=wanted.substrate_method,
+            band=wanted.band,
+            spot=wanted.spot,
+            regression_bands=wanted.regression_bands,
+            fixed=wanted.fixed,
+            reused=reused,
+        )
+    except InputError as error:
+        key = "reuse" if error.file else "fixed"
+        raise file.document.error(["extraction", key], str(error)) from error
+
+
+def vbic_options(file: SequenceFile) -> VbicOptions | None:
+    wanted = file.sequence.extraction.vbic
+    if wanted is None:
+        return None
+    try:
+        return VbicOptions(
+            fixed={name.lower(): value for name, value in wanted.fixed.items()},
+            bounds={name.lower(): span for name, span in wanted.bounds.items()},
+            vbe=wanted.vbe,
+            vce=wanted.vce,
+        )
+    except InputError as error:
+        raise file.document.error(["extraction", "vbic"], error.problem, error.remedy) from error
+
+
+def spec_limits(sequence: Sequence) -> tuple[SpecLimit, ...]:
+    return tuple(SpecLimit(name, s.min, s.max, s.at.vbe, s.at.vce) for name, s in sequence.specs.items())

@@ -1,0 +1,138 @@
+"""DC checks that the probes touch a living structure, and the resistance of the leads."""
+
+from collections.abc import Mapping
+
+from station.config.sequence import Sequence
+from station.config.terminals import Terminal
+from station.engine.control import Inbox
+from station.engine.meter import Meter
+from station.engine.rig import Rig
+from station.engine.sources import Sources
+from station.measurement import Leads, Measurement, Readings
+from station.planning.plan import Drive
+
+_TURN_ON_VOLTAGE = 0.7  # limits below this leave no room to turn a junction on
+_SHORTED_JUNCTION = 0.1
+_LEAST_GAIN = 0.2
+_MOST_LEAKAGE = 10.0  # in units of the test current
+_SHORT_CURRENT = 1e-3
+_LEAD_CURRENT = 1e-2
+_SHORT_VOLTAGE = 0.3  # harmless, should the probes be on the transistor instead
+_TRIES = 3
+_CHARGING_TIME = 0.1
+
+
+class ContactTester:
+    """The checks give what is wrong, or None."""
+
+    def __init__(self, rig: Rig, sequence: Sequence, sources: Sources, meter: Meter, inbox: Inbox) -> None:
+        self._rig, self._sequence, self._sources, self._meter, self._inbox = (
+            rig,
+            sequence,
+            sources,
+            meter,
+            inbox,
+        )
+        limits, check = sequence.limits, sequence.contact_check
+        self._sign = sequence.forward_sign
+        forward = self._sign > 0
+        self._vce_room = abs(limits.vce[forward])
+        self._vce = min(check.voltage if check else 0.0, self._vce_room)
+        self._vbe_room = min(
+            abs(limits.vbe[forward]), abs(limits.vbc[forward]) + self._vce if limits.vbc else 1e3
+        )
+        self._current = min(check.current if check else 0.0, limits.ib)
+        self._conducting_vbe = self._vbe_room
+        self.enabled = check is not None and self._vbe_room >= _TURN_ON_VOLTAGE and self._vce > 0
+
+    def check_transistor(self) -> str | None:
+        drives: dict[Terminal, Drive] = {
+            "base": Drive("current", self._vbe_room),
+            "collector": Drive("voltage", self._sequence.limits.ic),
+        }
+        for _ in range(_TRIES):
+            off = self._read(drives, 0.0, self._sign * self._vce)
+            on = self._read(drives, self._sign * self._current, self._sign * self._vce)
+            if (problem := self._diagnose(off, on)) is None:
+                self._conducting_vbe = abs(on["base"].voltage)
+                return None
+            self._inbox.sleep(_CHARGING_TIME)  # bias tees may still be charging
+        return problem
+
+    def check_short(self) -> str | None:
+        current = self._sign * self._short_current(_SHORT_CURRENT)
+        readings = self._read(self._short_drives(), current, current)
+        lifted = [terminal for terminal in ("base", "collector") if readings[terminal].in_compliance]
+        return f"the short conducts nothing at the {' and the '.join(lifted)}" if lifted else None
+
+    def measure_leads(self) -> Leads | None:
+        """The resistance matrix of the leads, on the short: each column from current in one of them."""
+        current = self._sign * self._short_current(_LEAD_CURRENT)
+        columns = []
+        for driven, levels in (("base", (current, 0.0)), ("collector", (0.0, current))):
+            readings = self._read(self._short_drives(), *levels)
+            if any(reading.in_compliance for reading in readings.values()):
+                return None
+            flowing = readings["base" if driven == "base" else "collector"].current
+            columns.append([readings[terminal].voltage / flowing for terminal in ("base", "collector")])
+        return (columns[0][0], columns[1][0]), (columns[0][1], columns[1][1])
+
+    def proves_contact(self, measurement: Measurement) -> bool:
+        """Whether current through both junctions shows that all probes were down to the end of the sweep."""
+        readings = measurement.after or measurement.before
+        return (
+            bool(readings)
+            and self._vbe(readings) > 0.3
+            and abs(readings["collector"].current) > self._current
+        )
+
+    def suggests_lift(self, measurement: Measurement) -> bool:
+        readings = measurement.after or measurement.before
+        if not readings:
+            return False
+        starved = any(
+            measurement.modes[t] == "current"
+            and r.in_compliance
+            and abs(r.current) < abs(measurement.levels[t]) / 10
+            for t, r in readings.items()
+        )
+        should_conduct = (
+            self._vbe(readings) > self._conducting_vbe and measurement.modes["collector"] == "voltage"
+        )
+        return starved or (
+            should_conduct and abs(readings["collector"].current) < _LEAST_GAIN * self._current
+        )
+
+    def _diagnose(self, off: Readings, on: Readings) -> str | None:
+        gained = abs(on["collector"].current) - abs(off["collector"].current)
+        if abs(off["collector"].current) > _MOST_LEAKAGE * self._current or off["collector"].in_compliance:
+            return "the collector is shorted, or leaks"
+        if abs(on["base"].voltage) < _SHORTED_JUNCTION:
+            return "the base is shorted"
+        if not gained >= _LEAST_GAIN * self._current:
+            return (
+                "the base is open"
+                if on["base"].in_compliance
+                else "the collector is open, or there is no gain"
+            )
+        return None
+
+    def _vbe(self, readings: Readings) -> float:
+        emitter = readings["emitter"].voltage if "emitter" in readings else 0.0
+        return self._sign * (readings["base"].voltage - emitter)
+
+    def _short_current(self, wanted: float) -> float:
+        limits = self._sequence.limits
+        return min(wanted, limits.ib, limits.ic, limits.current("emitter")[1] / 2)
+
+    def _short_drives(self) -> dict[Terminal, Drive]:
+        drive = Drive("current", min(_SHORT_VOLTAGE, self._vbe_room, self._vce_room))
+        return {"base": drive, "collector": drive}
+
+    def _read(self, drives: Mapping[Terminal, Drive], base: float, collector: float) -> Readings:
+        limits = self._sequence.limits
+        held = {t: Drive("voltage", limits.current(t)[1]) for t in self._rig.bench.channels}
+        self._sources.apply(
+            {**held, **drives}, dict.fromkeys(held, 0.0) | {"base": base, "collector": collector}
+        )
+        return self._meter.read_checked(self._sequence.settle.model_copy(update={"tolerance": None}))

@@ -1,0 +1,105 @@
+"""The operator's requests, handed from any thread to the engine's."""
+
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+
+class Interrupt(Exception):
+    """Unwinds the engine to the top of its loop, where it looks at what was requested."""
+
+
+@dataclass(frozen=True)
+class Request:
+    """`number` is a visit for a skip, and a plan index for a repeat."""
+
+    kind: Literal["skip-step", "skip-die", "again"]
+    number: int
+
+
+class Control:
+    """What the operator can ask. Every call returns at once."""
+
+    def __init__(self, inbox: "Inbox") -> None:
+        self._inbox = inbox
+
+    def pause(self) -> None:
+        """Finish this point, then ramp down and wait."""
+        self._inbox.post(pause="paused by the operator")
+
+    def make_safe(self) -> None:
+        """Abandon this point, ramp down and wait."""
+        self._inbox.post(pause="made safe by the operator", urgent=True)
+
+    def resume(self) -> None:
+        self._inbox.post(pause="")
+
+    def abort(self, reason: str = "aborted by the operator") -> None:
+        self._inbox.post(abort=self._inbox.abort or reason)
+
+    def confirm(self) -> None:
+        """Answer the prompt."""
+        self._inbox.post(prompting=False)
+
+    def skip_step(self) -> None:
+        self._inbox.request(Request("skip-step", self._inbox.visit))
+
+    def skip_die(self) -> None:
+        self._inbox.request(Request("skip-die", self._inbox.visit))
+
+    def measure_again(self, index: int) -> None:
+        """Measure a point of the plan once more. Both are kept, and the later is used."""
+        self._inbox.request(Request("again", index))
+
+
+class Inbox:
+    """The engine's side. `time_scale` shortens its waits in step with a simulated bench."""
+
+    def __init__(self, time_scale: float = 1.0) -> None:
+        self.time_scale = time_scale
+        self.visit = 0
+        self.pause = ""
+        self.abort = ""
+        self.urgent = False
+        self.prompting = False
+        self._requests: list[Request] = []
+        self._changed = threading.Condition()  # re-entrant, as signal handlers post too
+
+    def post(self, **changes: object) -> None:
+        with self._changed:
+            vars(self).update(changes)
+            self._changed.notify_all()
+
+    def request(self, request: Request) -> None:
+        with self._changed:
+            self._requests.append(request)
+            self._changed.notify_all()
+
+    def take_requests(self) -> list[Request]:
+        with self._changed:
+            requests, self._requests = self._requests, []
+        return requests
+
+    def check(self, *, idle: bool = False) -> None:
+        """Raises `Interrupt` if the engine must drop what it is doing. When `idle`, a pause counts too."""
+        if self._interrupted(idle):
+            raise Interrupt
+
+    def sleep(self, seconds: float, *, idle: bool = False) -> None:
+        """Waits for the bench, for a time that scales with it."""
+        self.wait(lambda: False, seconds * self.time_scale, idle=idle)
+
+    def wait(self, until: Callable[[], bool], timeout: float | None = None, *, idle: bool = False) -> None:
+        with self._changed:
+            self._changed.wait_for(lambda: until() or self._interrupted(idle), timeout)
+        self.check(idle=idle)
+
+    def wait_while_paused(self) -> None:
+        with self._changed:
+            self._changed.wait_for(lambda: self.abort or not self.pause)
+            self.urgent = False
+
+    def _interrupted(self, idle: bool) -> bool:
+        skipping = any(request.kind != "again" for request in self._requests)
+        return bool(self.abort or self.urgent or skipping or (idle and self.pause))

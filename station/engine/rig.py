@@ -1,0 +1,82 @@
+"""A bench's instruments, connected."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Self, cast
+
+from drivers import protocols
+from drivers.errors import InstrumentError
+from drivers.registry import connect
+from station.config.bench import Bench
+from station.config.loading import smu_channel
+from station.config.terminals import Terminal
+
+
+class Rig:
+    """Holds what answers: a part whose instrument is in `unreachable` is absent."""
+
+    def __init__(self, bench: Bench) -> None:
+        self.bench = bench
+        self.instruments: dict[str, protocols.Instrument] = {}
+        self.unreachable: dict[str, InstrumentError] = {}
+        self.smus: Mapping[Terminal, protocols.Smu] = {}
+        self.vna: protocols.Vna | None = None
+        self.prober: protocols.Prober | None = None
+        self.chuck: protocols.Chuck | None = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def connect(self) -> None:
+        """Connects to each instrument in use that is not connected yet."""
+        bench = self.bench
+        uses = (*bench.channels.values(), bench.vna, bench.prober, bench.chuck)
+        for name in dict.fromkeys(use.instrument for use in uses if use):
+            with suppress(InstrumentError):
+                if name not in self.instruments:
+                    self.reconnect(name)
+
+    def reconnect(self, name: str) -> None:
+        if name in self.instruments:
+            self.instruments[name].reconnect()
+            return
+        entry = self.bench.instruments[name]
+        try:
+            self.instruments[name] = connect(
+                entry.driver, entry.address, name=name, visa=self.bench.visa, timeout=entry.timeout
+            )
+            self._take_parts()
+        except InstrumentError as error:
+            if instrument := self.instruments.pop(name, None):
+                instrument.close()
+            self.unreachable[name] = error
+            raise
+        self.unreachable.pop(name, None)
+
+    def identities(self) -> dict[str, protocols.Identity]:
+        return {name: instrument.identify() for name, instrument in self.instruments.items()}
+
+    def close(self) -> None:
+        for instrument in self.instruments.values():
+            with suppress(InstrumentError):
+                instrument.close()
+
+    def _take_parts(self) -> None:
+        bench, found = self.bench, self.instruments
+        self.smus = {
+            terminal: cast(protocols.HasSmu, found[use.instrument]).smu(
+                smu_channel(bench, use.instrument, use.channel)
+            )
+            for terminal, use in bench.channels.items()
+            if use.instrument in found
+        }
+        if bench.vna and bench.vna.instrument in found:
+            ports = (bench.vna.ports.base, bench.vna.ports.collector)
+            self.vna = cast(protocols.HasVna, found[bench.vna.instrument]).vna(bench.vna.channel, ports)
+        if bench.prober and bench.prober.instrument in found:
+            self.prober = cast(protocols.HasProber, found[bench.prober.instrument]).prober()
+        if bench.chuck and bench.chuck.instrument in found:
+            self.chuck = cast(protocols.HasChuck, found[bench.chuck.instrument]).chuck()

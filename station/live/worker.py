@@ -1,0 +1,43 @@
+"""The child process of an `Analysis`: a job comes in on standard input, and events go out."""
+
+import os
+import pickle
+import sys
+import threading
+from contextlib import suppress
+
+from extraction.errors import InputError
+from extraction.notice import Notice
+from station.events import Event, Noticed
+from station.live.analysis import Job
+
+
+def main() -> None:
+    job: Job = pickle.load(sys.stdin.buffer)
+    channel, sys.stdout = sys.stdout.buffer, sys.stderr
+    if hasattr(os, "nice"):
+        os.nice(5)
+    if not job.writes_results:
+        threading.Thread(target=_end_with_parent, daemon=True).start()
+
+    def publish(event: Event) -> None:
+        # If the station has died, its results are still written.
+        with suppress(OSError):
+            channel.write(pickle.dumps(event))
+            channel.flush()
+
+    from station.live.analyser import run_job
+
+    try:
+        run_job(job, publish, follow=True)
+    except InputError as error:
+        publish(Noticed(Notice("unreadable", str(error), severity="error")))
+
+
+def _end_with_parent() -> None:
+    os.read(sys.stdin.fileno(), 1)
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    main()

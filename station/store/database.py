@@ -1,0 +1,77 @@
+"""The SQLite file of a run: its tables, its format version, and opening it."""
+
+import sqlite3
+from pathlib import Path
+from urllib.parse import quote
+
+from extraction.errors import InputError
+
+DATABASE = "run.sqlite"
+FORMAT_VERSION = 1
+APPLICATION_ID = 0x48425453  # "HBTS"
+
+# Rows are only ever added, so a reader that follows the run needs just the last row number it saw.
+SCHEMA = f"""
+PRAGMA application_id = {APPLICATION_ID};
+PRAGMA user_version = {FORMAT_VERSION};
+CREATE TABLE run (info TEXT NOT NULL);
+CREATE TABLE starts (id INTEGER PRIMARY KEY, data TEXT NOT NULL);
+CREATE TABLE grids (id INTEGER PRIMARY KEY, frequency BLOB NOT NULL);
+CREATE TABLE points (
+    number INTEGER PRIMARY KEY, plan_index INTEGER NOT NULL, visit INTEGER NOT NULL,
+    die_column INTEGER, die_row INTEGER, subsite INTEGER, setpoint REAL,
+    role TEXT NOT NULL, data TEXT NOT NULL, grid INTEGER REFERENCES grids, s BLOB
+);
+CREATE INDEX points_by_die ON points (die_column, die_row);
+CREATE TABLE voids (number INTEGER PRIMARY KEY REFERENCES points, reason TEXT NOT NULL);
+CREATE TABLE journal (id INTEGER PRIMARY KEY, time REAL NOT NULL, kind TEXT NOT NULL, data TEXT NOT NULL);
+CREATE INDEX journal_by_kind ON journal (kind);
+"""
+
+
+class StoreError(Exception):
+    """The run cannot be written to. All that was stored before is intact."""
+
+
+def run_folder(path: Path) -> Path:
+    return path.parent if path.name == DATABASE else path
+
+
+def is_run(path: Path) -> bool:
+    return (run_folder(Path(path)) / DATABASE).is_file()
+
+
+def open_database(folder: Path, *, writable: bool) -> sqlite3.Connection:
+    """Opens an existing run, refusing what this version cannot read whole."""
+    file = folder / DATABASE
+    if not file.is_file():
+        raise InputError("this is not a run", folder, remedy=f"Give a folder that holds {DATABASE}.")
+    try:
+        connection, application, version = _connect(file, "rw" if writable else "ro")
+    except sqlite3.Error as error:
+        raise damaged(folder, error) from error
+    if application != APPLICATION_ID or version > FORMAT_VERSION:
+        connection.close()
+        if application != APPLICATION_ID:
+            raise InputError("this is not a run's database", file, remedy="Check the path.")
+        raise InputError(f"the run has the newer format {version}", file, remedy="Upgrade hbt-station.")
+    return connection
+
+
+def damaged(folder: Path, error: Exception) -> InputError:
+    remedy = "If it is a copy, copy the whole folder again once the run has ended."
+    return InputError(f"the run cannot be opened ({error})", folder / DATABASE, remedy=remedy)
+
+
+def _connect(file: Path, mode: str) -> tuple[sqlite3.Connection, int, int]:
+    # Not Path.as_uri: SQLite refuses the host name that it makes of a Windows share.
+    path = file.resolve().as_posix()
+    path = quote(path if path.startswith("/") else f"/{path}")
+    connection = sqlite3.connect(f"file://{path}?mode={mode}", uri=True, check_same_thread=False)
+    try:
+        [(application,)] = connection.execute("PRAGMA application_id")
+        [(version,)] = connection.execute("PRAGMA user_version")
+    except sqlite3.Error:
+        connection.close()
+        raise
+    return connection, application, version

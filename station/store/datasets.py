@@ -1,0 +1,111 @@
+"""Stored measurements as the types that extraction takes, live and offline alike."""
+
+import math
+from collections.abc import Mapping, Sequence
+from itertools import groupby
+
+import numpy as np
+
+from extraction.measurements import Bias, Dataset, DcCurve, PowerSweep, Sweep
+from extraction.notice import Notice
+from extraction.roles import Role
+from station.measurement import Flag, Leads, Measurement, Readings
+from station.site import Site
+
+
+def build_dataset(
+    run_name: str, labels: Mapping[str, str], device: Site, measurements: Sequence[Measurement]
+) -> Dataset:
+    leads = {m.site.temperature: m.leads for m in measurements if m.leads}
+    sweeps: list[Sweep] = []
+    curves, power_sweeps, notices = [], [], []
+    for _, group in groupby(measurements, lambda m: (m.visit, m.curve)):
+        points = list(group)
+        first = points[0]
+        own_leads = leads.get(first.site.temperature)
+        if first.role is Role.POWER:
+            free = [m for m in points if Flag.COMPLIANCE not in m.flags]
+            power_sweeps += [_power_sweep(free, own_leads)] if free else []
+            if len(free) < len(points):
+                message = f"{len(points) - len(free)} input powers in compliance are left out"
+                notices.append(Notice("compliance", message, "Raise it, if that is safe.", first.step_name))
+        elif first.trace:
+            sweeps += [to_sweep(m, own_leads) for m in points]
+        else:
+            curves.append(_dc_curve(points, own_leads))
+    metadata = {**labels, **({"die": f"{device.die[0]},{device.die[1]}"} if device.die else {})}
+    name = " · ".join(filter(None, (labels.get("device") or run_name, str(device))))
+    return Dataset(name, tuple(sweeps), tuple(curves), tuple(power_sweeps), tuple(notices), metadata)
+
+
+def to_sweep(measurement: Measurement, leads: Leads | None) -> Sweep:
+    assert measurement.trace is not None
+    return Sweep(
+        measurement.trace.frequency,
+        measurement.trace.s,
+        role=measurement.role,
+        bias=_bias(measurement.before, leads),
+        bias_after=_bias(measurement.after, leads) if measurement.after else None,
+        source=measurement.step_name,
+        temperature=_temperature(measurement),
+        in_compliance=Flag.COMPLIANCE in measurement.flags,
+        base_forced=measurement.modes.get("base", "voltage"),
+        point=measurement.number,
+    )
+
+
+def _dc_curve(points: Sequence[Measurement], leads: Leads | None) -> DcCurve:
+    first = points[0]
+    biases = [_bias(m.before, leads) for m in points]
+    vbe, vce, ib, ic, vse = np.array([(b.vbe, b.vce, b.ib, b.ic, b.vse) for b in biases]).T
+    return DcCurve(
+        vbe,
+        vce,
+        ib,
+        ic,
+        in_compliance=np.array([Flag.COMPLIANCE in m.flags for m in points]),
+        role=first.role,
+        source=first.step_name,
+        temperature=_temperature(first),
+        base_forced=first.modes["base"],
+        collector_forced=first.modes["collector"],
+        vse=vse if vse.any() else None,
+    )
+
+
+def _power_sweep(points: Sequence[Measurement], leads: Leads | None) -> PowerSweep:
+    first = points[0]
+    assert first.trace is not None
+    pin = np.array([m.pin for m in points], dtype=float)
+    s21 = np.array([m.trace.s[0, 1, 0] for m in points if m.trace])
+    return PowerSweep(
+        frequency=float(first.trace.frequency[0]),
+        pin=pin,
+        pout=pin + 20 * np.log10(np.abs(s21)),
+        bias=_bias(first.before, leads),
+        ic=np.array([m.driven["collector"].current for m in points]),
+        ib=np.array([m.driven["base"].current for m in points]),
+        base_forced=first.modes["base"],
+        source=first.step_name,
+        temperature=_temperature(first),
+    )
+
+
+def _bias(readings: Readings, leads: Leads | None) -> Bias:
+    """Voltages against the emitter, less the drop in the leads."""
+    if not readings:
+        return Bias(0.0, 0.0, math.nan, math.nan)
+    base, collector = readings["base"], readings["collector"]
+    emitter, substrate = (readings[t].voltage if t in readings else 0.0 for t in ("emitter", "substrate"))
+    vbe, vce = base.voltage - emitter, collector.voltage - emitter
+    if leads:
+        vbe -= leads[0][0] * base.current + leads[0][1] * collector.current
+        vce -= leads[1][0] * base.current + leads[1][1] * collector.current
+    return Bias(vbe, vce, base.current, collector.current, substrate - emitter)
+
+
+def _temperature(measurement: Measurement) -> float | None:
+    """The setpoint, else the chuck's reading to the kelvin, so that one run stays one temperature."""
+    if measurement.site.temperature is not None or measurement.chuck_temperature is None:
+        return measurement.site.temperature
+    return float(round(measurement.chuck_temperature))

@@ -1,0 +1,169 @@
+"""Reading a run, finished or running."""
+
+import sqlite3
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+
+from drivers.protocols import Trace
+from extraction.measurements import Dataset
+from extraction.notice import Notice
+from station.events import Event, Noticed, PointsSkipped, State, StateChanged
+from station.locks import run_is_locked
+from station.measurement import Leads, Measurement
+from station.site import Site
+from station.store import rows
+from station.store.database import damaged, open_database, run_folder
+from station.store.datasets import build_dataset
+from station.store.records import RunInfo, Start, from_json
+
+_BATCH = 500
+_NO_END = 2**62
+_DUMMY = "role IN ('open', 'short')"
+_NOT_VOID = "number NOT IN (SELECT number FROM voids)"
+
+
+class RunReader:
+    def __init__(self, path: Path) -> None:
+        self.folder = run_folder(Path(path))
+        self._db = open_database(self.folder, writable=False)
+        self._grids: dict[int, Any] = {}
+        self.info = from_json(RunInfo, self._query("SELECT info FROM run")[0][0])
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._db.close()
+
+    def status(self) -> tuple[State, str]:
+        """The state and its reason. A run that no process holds, and that never ended, was interrupted."""
+        running = run_is_locked(self.folder)  # asked first: the last state is stored before the lock is freed
+        last = self._query("SELECT data FROM journal WHERE kind = 'state' ORDER BY id DESC LIMIT 1")
+        event = rows.event_from("state", last[0][0]) if last else StateChanged(State.STARTING)
+        assert isinstance(event, StateChanged)
+        if running or event.state.has_ended:
+            return event.state, event.reason
+        return State.INTERRUPTED, "the station stopped without ramping down, so outputs may still be on"
+
+    def starts(self) -> list[Start]:
+        return [from_json(Start, text) for (text,) in self._query("SELECT data FROM starts ORDER BY id")]
+
+    def journal(self, after: int = 0) -> list[tuple[int, Event]]:
+        found = self._query("SELECT id, kind, data FROM journal WHERE id > ? ORDER BY id", after)
+        return [(number, rows.event_from(kind, text)) for number, kind, text in found]
+
+    def notices(self) -> list[Notice]:
+        return [event.notice for event in self._events("notice") if isinstance(event, Noticed)]
+
+    def skips(self) -> list[PointsSkipped]:
+        return [event for event in self._events("skip") if isinstance(event, PointsSkipped)]
+
+    def done_indices(self) -> set[int]:
+        """The plan's points that were measured or skipped."""
+        done = {index for (index,) in self._query(f"SELECT plan_index FROM points WHERE {_NOT_VOID}")}
+        return done.union(*(skip.indices for skip in self.skips()))
+
+    def done_count(self) -> int:
+        return len(self.done_indices())
+
+    def measurement(self, number: int) -> Measurement:
+        [measurement] = self._select("number = ?", number)
+        return measurement
+
+    def measurements(self, after: int = 0, traces: bool = True, last: int = _NO_END) -> Iterator[Measurement]:
+        """Every measurement numbered above `after`, void and repeated ones too."""
+        while batch := self._select("number > ? AND number <= ?", after, last, traces=traces, most=_BATCH):
+            yield from batch
+            after = batch[-1].number
+
+    def arrivals(self, after: int) -> list[tuple[int, Site]]:
+        """The number and site of each measurement after this one."""
+        query = (
+            "SELECT number, die_column, die_row, subsite, setpoint FROM points WHERE number > ? ORDER BY 1"
+        )
+        return [(number, rows.site_from(*place)) for number, *place in self._query(query, after)]
+
+    def leads(self, site: Site) -> Leads | None:
+        return next((dummy.leads for dummy in self._dummies(site) if dummy.leads), None)
+
+    def devices(self) -> list[Site]:
+        """The devices with a measurement, in the order measured; for a run of dummies alone, their site."""
+        query = (
+            "SELECT die_column, die_row, subsite FROM points WHERE {} GROUP BY 1, 2, 3 ORDER BY min(number)"
+        )
+        found = self._query(query.format(f"NOT {_DUMMY} AND {_NOT_VOID}")) or self._query(query.format("1"))
+        return [rows.site_from(column, row, subsite, None) for column, row, subsite in found]
+
+    def dataset(self, site: Site, *, before: int | None = None, sweeps: bool = True) -> Dataset:
+        """The device's measurements in use, at the site's temperature, or at all if it names none.
+
+        `before` leaves out that number and later ones. Without `sweeps`, only DC and power sweeps are read.
+        """
+        column, row = site.die or (None, None)
+        place = "die_column IS ? AND die_row IS ? AND subsite IS ? AND (? IS NULL OR setpoint = ?)"
+        kinds = f"NOT {_DUMMY}" if sweeps else "(grid IS NULL OR role = 'power')"
+        values = (column, row, site.subsite, site.temperature, site.temperature, before or _NO_END)
+        own = self._in_use(f"{place} AND number < ? AND {kinds}", *values)
+        sites = dict.fromkeys(m.site for m in own) or [site]
+        dummies = [m for each in sites for m in self._dummies(each) if m.number < (before or _NO_END)]
+        return self._build(site, dummies + own)
+
+    def point_dataset(self, number: int) -> Dataset:
+        """One measurement, with the dummies of its site."""
+        measurement = self.measurement(number)
+        dummies = [] if measurement.role.is_dummy else self._dummies(measurement.site)
+        return self._build(measurement.site, [*dummies, measurement])
+
+    def _dummies(self, site: Site) -> list[Measurement]:
+        """The die's own open and short at this temperature, else the first measured at it."""
+        column, row = site.die or (None, None)
+        found = []
+        for role in ("open", "short"):
+            own = "role = ? AND setpoint IS ? AND die_column IS ? AND die_row IS ?"
+            first = f"role = ? AND setpoint IS ? AND {_NOT_VOID}"
+            found += self._in_use(own, role, site.temperature, column, row) or self._select(
+                first, role, site.temperature, most=1
+            )
+        return found
+
+    def _build(self, site: Site, measurements: list[Measurement]) -> Dataset:
+        return build_dataset(self.folder.resolve().name, self.info.labels, site.device, measurements)
+
+    def _in_use(self, condition: str, *values: object) -> list[Measurement]:
+        """Of each planned point, the latest measurement that is not void."""
+        latest = {m.index: m for m in self._select(f"{condition} AND {_NOT_VOID}", *values)}
+        return [latest[index] for index in sorted(latest)]
+
+    def _select(
+        self, condition: str, *values: object, traces: bool = True, most: int = -1
+    ) -> list[Measurement]:
+        query = (
+            f"SELECT number, reason, grid, {'s' if traces else 'NULL'}, {rows.POINT_COLUMNS} "
+            f"FROM points LEFT JOIN voids USING (number) WHERE {condition} ORDER BY number LIMIT ?"
+        )
+        return [
+            rows.measurement_from(tuple(row), number, void, self._trace(grid, s) if s else None)
+            for number, void, grid, s, *row in self._query(query, *values, most)
+        ]
+
+    def _trace(self, grid: int, s: bytes) -> Trace:
+        if grid not in self._grids:
+            [(frequency,)] = self._query("SELECT frequency FROM grids WHERE id = ?", grid)
+            self._grids[grid] = np.frombuffer(frequency, rows.FREQUENCY_TYPE)
+        return Trace(self._grids[grid], np.frombuffer(s, rows.S_TYPE).reshape(-1, 2, 2))
+
+    def _events(self, kind: str) -> list[Event]:
+        found = self._query("SELECT data FROM journal WHERE kind = ? ORDER BY id", kind)
+        return [rows.event_from(kind, text) for (text,) in found]
+
+    def _query(self, query: str, *values: object) -> list[Any]:
+        try:
+            return self._db.execute(query, values).fetchall()
+        except sqlite3.Error as error:
+            raise damaged(self.folder, error) from error

@@ -1,0 +1,109 @@
+"""Measurements and events to table rows, and back."""
+
+import json
+import math
+from dataclasses import asdict
+from typing import Any
+
+from drivers.protocols import Calibration, Reading, Trace
+from extraction.estimate import finite_or_none
+from extraction.notice import Notice
+from extraction.roles import Role
+from station import events
+from station.measurement import Flag, Measurement, Readings
+from station.site import Site
+
+POINT_COLUMNS = "plan_index, visit, die_column, die_row, subsite, setpoint, role, data"
+FREQUENCY_TYPE, S_TYPE = "<f8", "<c16"
+
+_PLAIN = ("step", "step_name", "curve", "time", "modes", "levels", "pin", "chuck_temperature", "ends_step")
+_READINGS = ("before", "after", "driven")
+
+
+def point_row(measurement: Measurement) -> tuple[Any, ...]:
+    """The values of `POINT_COLUMNS`."""
+    data = {key: getattr(measurement, key) for key in (*_PLAIN, "leads", "flags")}
+    data |= {key: _readings_json(getattr(measurement, key)) for key in _READINGS}
+    site = measurement.site
+    place = (*(site.die or (None, None)), site.subsite, site.temperature)
+    return measurement.index, measurement.visit, *place, measurement.role.value, json.dumps(data)
+
+
+def measurement_from(row: tuple[Any, ...], number: int, void: str | None, trace: Trace | None) -> Measurement:
+    index, visit, *place, role, text = row
+    data = json.loads(text)
+    leads = data["leads"]
+    return Measurement(
+        index=index,
+        visit=visit,
+        site=site_from(*place),
+        role=Role(role),
+        trace=trace,
+        leads=leads and (tuple(leads[0]), tuple(leads[1])),
+        flags=tuple(map(Flag, data["flags"])),
+        number=number,
+        void=void or "",
+        **{key: data[key] for key in _PLAIN},
+        **{key: _readings_from(data[key]) for key in _READINGS},
+    )
+
+
+def site_from(column: int | None, row: int | None, subsite: int | None, setpoint: float | None) -> Site:
+    return Site(None if column is None or row is None else (column, row), subsite, setpoint)
+
+
+def _readings_json(readings: Readings) -> dict[str, Any]:
+    return {
+        terminal: [finite_or_none(r.voltage), finite_or_none(r.current), bool(r.in_compliance), r.unstable]
+        for terminal, r in readings.items()
+    }
+
+
+def _readings_from(data: dict[Any, list[Any]]) -> Any:
+    return {
+        terminal: Reading(math.nan if v is None else v, math.nan if i is None else i, compliance, unstable)
+        for terminal, (v, i, compliance, unstable) in data.items()
+    }
+
+
+def journal_row(event: events.Event) -> tuple[str, str] | None:
+    """The kind and JSON of an event that the journal keeps."""
+    match event:
+        case events.StateChanged():
+            kind, data = "state", asdict(event)
+        case events.OutputsChanged():
+            kind, data = "outputs", asdict(event)
+        case events.ChuckRead():
+            kind, data = "chuck", asdict(event)
+        case events.VisitStarted():
+            kind, data = "visit", asdict(event)
+        case events.CalibrationRead(calibration):
+            kind, data = "calibration", asdict(calibration)
+        case events.Noticed(notice):
+            kind, data = "notice", asdict(notice)
+        case events.PointsSkipped(indices):
+            kind, data = "skip", asdict(event) | {"indices": [indices.start, indices.stop]}
+        case _:
+            return None
+    return kind, json.dumps(data, ensure_ascii=False)
+
+
+def event_from(kind: str, text: str) -> events.Event:
+    data = json.loads(text)
+    if site := data.get("site"):
+        data["site"] = Site(site["die"] and tuple(site["die"]), site["subsite"], site["temperature"])
+    match kind:
+        case "state":
+            return events.StateChanged(events.State(data["state"]), data["reason"])
+        case "outputs":
+            return events.OutputsChanged(data["live"], tuple(data["maybe_live"]))
+        case "chuck":
+            return events.ChuckRead(**data)
+        case "visit":
+            return events.VisitStarted(**data)
+        case "calibration":
+            return events.CalibrationRead(Calibration(**data))
+        case "skip":
+            return events.PointsSkipped(**data | {"indices": range(*data["indices"])})
+        case _:
+            return events.Noticed(Notice(**data))

@@ -1,0 +1,111 @@
+"""Writing a run. Each call is one transaction, on disk when it returns."""
+
+import shutil
+import sqlite3
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+from typing import Self
+
+from extraction.errors import InputError
+from station.events import Event
+from station.locks import lock_run
+from station.measurement import Measurement
+from station.store import rows
+from station.store.database import DATABASE, SCHEMA, StoreError, open_database
+from station.store.records import RunInfo, Start, to_json
+
+# Stopping while this much is free leaves room for the log, the last state and the results.
+RESERVE_BYTES = 20_000_000
+
+
+class RunWriter:
+    """The one writer of a run, which holds its lock."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self._db = open_database(folder, writable=True)
+        try:
+            self._lock = lock_run(folder)
+        except InputError:
+            self._db.close()
+            raise
+        with self._transaction():
+            self._db.execute("PRAGMA journal_mode = WAL")
+            self._db.execute("PRAGMA synchronous = FULL")  # a committed point survives a power cut
+            self._grids = dict(self._db.execute("SELECT frequency, id FROM grids"))
+
+    @classmethod
+    def create(cls, folder: Path, info: RunInfo) -> Self:
+        """Makes the run in an empty folder. It appears whole or not at all."""
+        draft = folder / f"{DATABASE}.new"
+        try:
+            with closing(sqlite3.connect(draft)) as db, db:
+                db.executescript(f"BEGIN; {SCHEMA}")
+                db.execute("INSERT INTO run VALUES (?)", [to_json(info)])
+            draft.rename(folder / DATABASE)
+        except (OSError, sqlite3.Error) as error:
+            raise StoreError(f"{folder}: cannot make the run ({error}). Choose another folder.") from error
+        return cls(folder)
+
+    def add_start(self, start: Start) -> None:
+        with self._transaction():
+            self._db.execute("INSERT INTO starts (data) VALUES (?)", [to_json(start)])
+
+    def add_point(self, measurement: Measurement) -> int:
+        """Stores the measurement and gives its number."""
+        trace, grid, s = measurement.trace, None, None
+        if trace:
+            grid = self._grid(trace.frequency.astype(rows.FREQUENCY_TYPE).tobytes())
+            s = trace.s.astype(rows.S_TYPE).tobytes()
+        values = (*rows.point_row(measurement), grid, s)
+        insert = f"INSERT INTO points ({rows.POINT_COLUMNS}, grid, s) VALUES ({', '.join('?' * len(values))})"
+        with self._transaction():
+            number = self._db.execute(insert, values).lastrowid or 0
+            if measurement.void:
+                self._db.execute("INSERT INTO voids VALUES (?, ?)", (number, measurement.void))
+        return number
+
+    def void(self, numbers: Iterable[int], reason: str) -> None:
+        """Marks measurements as not to be used. They stay in the store."""
+        with self._transaction():
+            self._db.executemany("INSERT OR IGNORE INTO voids VALUES (?, ?)", ((n, reason) for n in numbers))
+
+    def add_event(self, event: Event) -> None:
+        if row := rows.journal_row(event):
+            with self._transaction():
+                self._db.execute("INSERT INTO journal VALUES (NULL, ?, ?, ?)", (time.time(), *row))
+
+    def check_space(self) -> None:
+        if shutil.disk_usage(self.folder).free < RESERVE_BYTES:
+            raise StoreError(f"{self.folder}: the disk is full. Free some space, then resume the run.")
+
+    def unlock(self) -> None:
+        """Shows those who follow the run that nothing more will be written."""
+        self._lock.release()
+
+    def close(self) -> None:
+        # An ended run becomes one file that opens on read-only media, unless a reader still has it open.
+        with suppress(sqlite3.Error):
+            self._db.execute("PRAGMA busy_timeout = 200")
+            self._db.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+            self._db.execute("PRAGMA journal_mode = DELETE")
+        self._db.close()
+        self.unlock()
+
+    def _grid(self, frequency: bytes) -> int | None:
+        if frequency not in self._grids:
+            with self._transaction():
+                number = self._db.execute("INSERT INTO grids VALUES (NULL, ?)", [frequency]).lastrowid
+            self._grids[frequency] = number
+        return int(self._grids[frequency])
+
+    @contextmanager
+    def _transaction(self) -> Iterator[None]:
+        try:
+            with self._db:
+                yield
+        except sqlite3.Error as error:
+            remedy = "Free some space or mend the disk, then resume the run."
+            raise StoreError(f"{self.folder}: cannot write to the run ({error}). {remedy}") from error
