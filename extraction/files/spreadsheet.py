@@ -1,0 +1,54 @@
+"""Rows as a CSV file that is safe to open in a spreadsheet."""
+
+import csv
+import io
+import math
+import re
+from collections.abc import Iterable, Mapping
+from os import PathLike
+from pathlib import Path
+
+from extraction.files.saving import save_text
+
+Row = Mapping[str, object]
+
+_ASCII_UNITS = {"Ω": "ohm", "°C": "degC"}
+# Where the list separator is a semicolon or a tab, a spreadsheet starts a cell after those too.
+_FORMULA_START = re.compile(r"(^|[;\t])(?=[\s\"]*[=+@＝＋－＠-])")
+_PLAIN_NUMBER = re.compile(r"[-+]?\d+(\.\d+)?(e[-+]?\d+)?", re.IGNORECASE)
+
+
+def heading(name: str, unit: str) -> str:
+    return f"{name} ({_ASCII_UNITS.get(unit, unit)})" if unit else name
+
+
+def write_csv(path: str | PathLike[str], rows: Iterable[Row]) -> None:
+    """The columns are those of all rows. None and NaN are empty cells; text cannot become a formula."""
+    rows = list(rows)
+    columns = _columns(rows)
+    buffer = io.StringIO()
+    writer = csv.writer(buffer, lineterminator="\n")
+    writer.writerow(map(_cell, columns))
+    writer.writerows([_cell(row.get(column)) for column in columns] for row in rows)
+    text = buffer.getvalue()
+    # Excel takes a file without a byte-order mark to be in the local code page.
+    save_text(Path(path), text, "ascii" if text.isascii() else "utf-8-sig")
+
+
+def _columns(rows: list[Row]) -> list[str]:
+    """A column that only some rows have stands after its neighbour in those."""
+    columns: list[str] = []
+    for layout in dict.fromkeys(tuple(row) for row in rows):
+        at = 0
+        for column in layout:
+            if column not in columns:
+                columns.insert(at, column)
+            at = columns.index(column) + 1
+    return columns
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, float):
+        return repr(float(value)) if math.isfinite(value) else ""
+    text = "" if value is None else re.sub(r"[\x00-\x08\n-\x1f]+", " ", str(value))
+    return text if _PLAIN_NUMBER.fullmatch(text) else _FORMULA_START.sub(r"\1'", text)
