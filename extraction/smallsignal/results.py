@@ -1,6 +1,7 @@
 """What a small-signal extraction gives."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from extraction.arrays import Complex, Real
@@ -46,3 +47,12 @@ class Extraction:
     notices: tuple[Notice, ...] = ()
     figures: Mapping[str, Figure] = field(default_factory=dict)
     substrate_vce: float | None = None
+
+    def elements_at(self, point: PointResult) -> dict[str, Estimate]:
+        """The whole circuit at one bias."""
+        return {**self.extrinsic, **point.elements}
+
+
+def peak_point(points: Sequence[PointResult]) -> PointResult:
+    """The point with the highest fT."""
+    return max(points, key=lambda point: point.ft if math.isfinite(point.ft) else -1.0)

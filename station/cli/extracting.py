@@ -7,12 +7,15 @@ from pathlib import Path
 
 from extraction.errors import InputError
 from extraction.estimate import Status
+from extraction.files.results_table import result_rows, write_csv
+from extraction.files.saving import save_text
 from extraction.measurements import Dataset
 from extraction.notice import Notice
 from extraction.smallsignal.options import Options
 from extraction.smallsignal.output import to_json
 from extraction.smallsignal.pipeline import extract
-from extraction.smallsignal.results import Extraction
+from extraction.smallsignal.results import Extraction, peak_point
+from extraction.smallsignal.spice import library
 from extraction.units import format_quantity
 from station.cli import tables
 from station.cli.output import console, print_json, print_notices, progress_bar
@@ -21,6 +24,7 @@ from station.lot import Progress, exit_status, map_devices
 ByMethod = dict[str, Extraction]
 
 _MOST_ROWS = 40
+_JSON, _CSV, _SPICE = "results.json", "results.csv", "small-signal.lib"
 
 
 def extract_and_show(
@@ -34,6 +38,8 @@ def extract_and_show(
     as_json: bool,
 ) -> int:
     """Returns the exit status."""
+    if out:
+        _prepare(out)
     with progress_bar() as progress:
         work = partial(_extract_device, options)
         outcomes = map_devices(work, paths, open=open_, short=short, jobs=jobs, progress=progress)
@@ -43,7 +49,7 @@ def extract_and_show(
     documents += [{"name": failure.name, "error": failure.error} for failure in failures]
     document = documents[0] if len(documents) == 1 else {"devices": documents}
     if out:
-        _write(out, document, results)
+        _write(out, document, results, [failure.name for failure in failures])
     for result in results:
         if not as_json:
             _show(result, several=len(documents) > 1)
@@ -53,6 +59,8 @@ def extract_and_show(
     print_notices(Notice("device-failed", f.error or "", source=f.name, severity="error") for f in failures)
     if as_json:
         print_json(document)
+    elif out:
+        console().print(f"Wrote {_JSON}, {_CSV} and {_SPICE} in {out}", soft_wrap=True)
     return exit_status(outcomes)
 
 
@@ -102,18 +110,32 @@ def _show(result: ByMethod, *, several: bool) -> None:
         shown = [tables.methods_table(result)]
     else:
         shown = [tables.extrinsic_table(first.extrinsic)]
-        shown += [tables.elements_table(tables.peak_point(first.points))] if first.points else []
+        shown += [tables.elements_table(peak_point(first.points))] if first.points else []
         if len(first.points) > 1 and not several:
             shown.append(tables.points_table(first.points, _MOST_ROWS, screen.width))
     for table in shown:
         screen.print(table, "")
 
 
-def _write(out: Path, document: object, results: Sequence[ByMethod]) -> None:
+def _prepare(out: Path) -> None:
+    """A folder that cannot take the results is refused before the work, not after it."""
+    remedy = "Choose another --out."
+    if (out / "run.sqlite").exists():
+        raise InputError("holds a run, whose own results are never overwritten", out, remedy=remedy)
     try:
         out.mkdir(parents=True, exist_ok=True)
-        (out / "results.json").write_text(json.dumps(document, indent=1, allow_nan=False), encoding="utf-8")
     except OSError as error:
-        raise InputError(
-            f"cannot be written: {error.strerror}", out, remedy="Choose another --out."
-        ) from error
+        raise InputError(f"cannot be made a folder: {error.strerror}", out, remedy=remedy) from error
+
+
+def _write(out: Path, document: object, results: Sequence[ByMethod], failed: Sequence[str]) -> None:
+    save_text(out / _JSON, json.dumps(document, indent=1, allow_nan=False))
+    rows = [
+        row | {"method": method}
+        for result in results
+        for method, extraction in result.items()
+        for row in result_rows(extraction)
+    ]
+    rows += [row for name in failed for row in result_rows(None, {"device": name}, "failed")]
+    write_csv(out / _CSV, rows)
+    save_text(out / _SPICE, library([next(iter(result.values())) for result in results]))

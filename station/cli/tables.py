@@ -9,7 +9,7 @@ from rich.text import Text
 
 from extraction.estimate import Estimate, Status
 from extraction.smallsignal.names import EXTRINSIC, INTRINSIC, LABELS, UNITS
-from extraction.smallsignal.results import Extraction, PointResult
+from extraction.smallsignal.results import Extraction, PointResult, peak_point
 from extraction.smallsignal.trace import evenly
 from extraction.units import format_estimate, format_quantity, si_prefix
 
@@ -109,11 +109,6 @@ def _number(estimate: Estimate, scale: float) -> Text:
     return Text(text + _MARKS[estimate.status], _STYLES[estimate.status])
 
 
-def peak_point(points: Sequence[PointResult]) -> PointResult:
-    """The point with the highest fT."""
-    return max(points, key=lambda point: point.ft if math.isfinite(point.ft) else -1.0)
-
-
 def methods_table(by_method: Mapping[str, Extraction]) -> Table:
     """The extrinsic elements, and the intrinsic ones at peak fT, with one column for each method."""
     first = next(iter(by_method.values()))
@@ -122,9 +117,7 @@ def methods_table(by_method: Mapping[str, Extraction]) -> Table:
     table.add_column("Element")
     for method in by_method:
         table.add_column(method.replace(",", "\n"), justify="right")
-    columns = [
-        {**e.extrinsic, **({} if index is None else e.points[index].elements)} for e in by_method.values()
-    ]
+    columns = [e.extrinsic if index is None else e.elements_at(e.points[index]) for e in by_method.values()]
     for name in EXTRINSIC + INTRINSIC:
         if any(name in column for column in columns):
             table.add_row(LABELS[name], *(_cell(name, column.get(name), marked=True) for column in columns))

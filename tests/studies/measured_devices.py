@@ -1,0 +1,72 @@
+"""Fit and plausibility on IHP's measured transistors: `python -m tests.studies.measured_devices`."""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from extraction.files import load
+from extraction.smallsignal.options import Options
+from extraction.smallsignal.output import to_json
+from extraction.smallsignal.pipeline import extract
+from tests.support.data import PUBLIC_DATA
+from tests.support.hybrid_pi import VT
+
+WITH_DUMMIES = ("npn13g2_T03", "npn13g2l_T01", "npn13g2l_T02")
+OPTIONS = Options(band=(1e9, 65e9))
+POSITIVE = ("rbi", "rpi", "cpi", "cbci", "cbcx", "gm0", "rbx", "rc", "re")
+
+
+class Score(NamedTuple):
+    """Over the normal range of bias. All but the counts are in percent."""
+
+    points: int
+    median_e_tot: float
+    worst_e_tot: float
+    not_positive: int
+    gm_from_ideal: float
+    falls_with_current: int
+    largest_step: float
+
+
+def in_normal_range(point):
+    return 0.6995 <= point["vbe"] <= 0.9405 and 0.7995 <= point["vce"] <= 1.6005
+
+
+def neighbours(points):
+    """Pairs of points at successive VBE, from one file and at one VCE or VCB."""
+    for source in {point["source"] for point in points}:
+        own = [point for point in points if point["source"] == source]
+        groupings = [{}, {}]
+        for point in sorted(own, key=lambda point: point["vbe"]):
+            for curves, held in zip(groupings, (point["vce"], point["vce"] - point["vbe"]), strict=True):
+                curves.setdefault(round(held, 3), []).append(point)
+        for curve in min(groupings, key=len).values():
+            yield from pairwise(curve)
+
+
+def score(document):
+    """From the JSON of `extract`."""
+
+    def value(point, name):
+        return (document["extrinsic"] | point["elements"])[name]["value"]
+
+    points = [point for point in document["points"] if in_normal_range(point)]
+    errors = [point["e_tot"] for point in points]
+    pairs = list(neighbours(points))
+    return Score(
+        len(points),
+        float(np.median(errors)),
+        max(errors),
+        sum(not (value(point, name) or 0) > 0 for point in points for name in POSITIVE),
+        max(100 * abs(value(p, "gm0") * VT / p["ic"] - 1) for p in points if p["vbe"] <= 0.7605),
+        sum(value(b, name) <= value(a, name) for a, b in pairs for name in ("cpi", "gm0")),
+        max(100 * abs(value(b, name) / value(a, name) - 1) for a, b in pairs for name in ("rbi", "cbci")),
+    )
+
+
+if __name__ == "__main__":
+    print("device", *Score._fields, sep=" | ")
+    for name in (*WITH_DUMMIES, "npn13g2v_T00"):
+        figures = score(to_json(extract(load(PUBLIC_DATA / "ihp" / name), OPTIONS)))
+        print(name, *(f"{figure:.3g}" for figure in figures), sep=" | ", flush=True)
