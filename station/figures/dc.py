@@ -10,6 +10,8 @@ from extraction.measurements import DcCurve
 from extraction.roles import Role
 from extraction.units import format_quantity
 
+_POLE = 5.0  # times the median
+
 
 def dc_figures(curves: Sequence[DcCurve]) -> tuple[Figure, ...]:
     """Those of the Gummel, output, current gain, reverse Gummel and flyback plots that have data."""
@@ -46,7 +48,10 @@ def _current_gain(curves: list[DcCurve]) -> Figure:
     for group, curve in enumerate(curves):
         beta = np.divide(curve.ic, curve.ib, out=np.full(curve.ic.shape, np.nan), where=_above_noise(curve))
         series.append(_series("", curve, np.abs(curve.ic), beta, group))
-    return Figure("Current gain", Axis("Ic", "A", log=True), Axis("β"), tuple(series))
+    # Where avalanche cancels Ib, β has a pole, which would flatten the rest on a linear axis.
+    known = np.concatenate([[], *(s.y[np.isfinite(s.y)] for s in series)])
+    has_pole = bool(known.size and known.max() > _POLE * np.median(known))
+    return Figure("Current gain", Axis("Ic", "A", log=True), Axis("β", log=has_pole), tuple(series))
 
 
 def _above_noise(curve: DcCurve) -> np.ndarray:

@@ -37,7 +37,7 @@ LOOKING = (
     Command("g", "g", "go_to", "Go to point", "Show a point by its number"),
     Command("f", "f", "follow", "Follow", "Show each new point; after the run, that of peak fT", "Follow"),
     Command("left_square_bracket", "[", "step_site(-1)", "Previous site", "The die or temperature before"),
-    Command("right_square_bracket", "]", "step_site(1)", "Next site", "The die or temperature after"),
+    Command("right_square_bracket", "]", "step_site(1)", "Next site", "The die or temperature after", "Site"),
     Command("left", "←", "turn(-1)", "Previous plot", "Choose the plot before this one"),
     Command("right", "→", "turn(1)", "Next plot", "Choose the plot after this one", "Plot"),
     Command("z", "z", "zoom", "Zoom", "Fill the view with the chosen plot, or go back", "Zoom"),

@@ -171,17 +171,12 @@ class WatchedFeed(Feed):
 
 
 def open_feed(path: Path) -> Feed:
-    """A read-only feed of a run, or of one device's files."""
+    """A read-only feed of a run, or of measured files."""
     if is_run(path):
         return WatchedFeed(run_folder(path))
     if not path.exists():
         raise InputError("there is no such run, folder or file", path, remedy="Check the path.")
-    devices = find_devices(path)
-    if len(devices) > 1:
-        names = ", ".join(device.name for device in devices[:4]) + ", …" * (len(devices) > 4)
-        raise InputError(
-            f"it holds {len(devices)} devices: {names}", path, remedy="Name one device's folder."
-        )
+    find_devices(path)  # refuses a folder without measurements before a screen opens
     return Feed(Board(path.resolve().name, Options(), is_run=False), [path])
 
 

@@ -9,6 +9,8 @@ from rich.cells import cell_len, set_cell_size
 from rich.style import Style
 from rich.text import Text
 
+from extraction.units import format_quantity
+
 # (text, ink). An ink is any of the names in the tables below, and of attributes such as "bold".
 Span = tuple[str, str]
 Line = list[Span]
@@ -66,6 +68,13 @@ def rich_text(lines: Iterable[Line], dark: bool) -> Text:
     return Text("\n").join(
         Text.assemble(*((printable(text), style_of(ink, dark)) for text, ink in line)) for line in lines
     )
+
+
+def steady(value: float | None, unit: str, digits: int) -> str:
+    """A quantity with its trailing zeros, so that a column lines up and a live reading does not jump."""
+    number, space, suffix = format_quantity(value, unit, digits).partition(" ")
+    is_plain = number.lstrip("-").replace(".", "").isdigit()
+    return (f"{float(number):#.{digits}g}".rstrip(".") if is_plain else number) + space + suffix
 
 
 def width_of(line: Line) -> int:

@@ -14,7 +14,7 @@ WIDE = 140
 class View:
     """`panels` are named by id: those of a narrow terminal, then those added from MEDIUM and from WIDE on.
 
-    `focus` is the panel that takes the arrow keys.
+    `focus` is the panel that takes the arrow keys. A view's tab is dim until it `has_data`.
     """
 
     title: str
@@ -23,6 +23,7 @@ class View:
     focus: str = ""
     source: Callable[[Board], list[plots.Plot]] | None = None
     when_empty: str = ""
+    has_data: Callable[[Board], object] = lambda _: True
 
     def panels_at(self, width: int) -> set[str]:
         return set(" ".join(self.panels[: 1 + (width >= MEDIUM) + (width >= WIDE)]).split())
@@ -43,6 +44,7 @@ VIEWS = {
         ("point gallery", "elements", ""),
         source=plots.sweep_plots,
         when_empty="This point has no S-parameters. ↑ and ↓ choose another.",
+        has_data=lambda board: board.points.rows,
     ),
     "bias": View(
         "Bias",
@@ -50,6 +52,7 @@ VIEWS = {
         ("point gallery", "elements", ""),
         source=plots.bias_plots,
         when_empty="No hot sweep has been extracted here.",
+        has_data=lambda board: board.site_results.points,
     ),
     "dc": View(
         "DC",
@@ -57,6 +60,7 @@ VIEWS = {
         ("point gallery", "", ""),
         source=plots.dc_plots,
         when_empty="No Gummel or output curve has been measured here.",
+        has_data=lambda board: board.site_results.curves,
     ),
     "cold": View(
         "Cold",
@@ -64,6 +68,7 @@ VIEWS = {
         ("point gallery", "elements", ""),
         source=plots.regression_plots,
         when_empty="The regressions appear once an over-driven, cutoff or substrate step has ended.",
+        has_data=lambda board: board.site_results.figures,
     ),
     "vbic": View(
         "VBIC",
@@ -71,6 +76,7 @@ VIEWS = {
         ("gallery", "card", ""),
         source=plots.vbic_plots,
         when_empty="No card yet. A sequence with `vbic: true` ends with one, and e extracts one now.",
+        has_data=lambda board: board.results.cards,
     ),
     "power": View(
         "Power",
@@ -78,7 +84,14 @@ VIEWS = {
         ("gallery", "", ""),
         source=plots.power_plots,
         when_empty="No power sweep has been measured here.",
+        has_data=lambda board: board.power,
     ),
-    "wafer": View("Wafer", "the wafer map and its statistics", ("wafer statistics", "", "elements"), "wafer"),
+    "wafer": View(
+        "Wafer",
+        "the wafer map and its statistics",
+        ("wafer statistics", "", "elements"),
+        "wafer",
+        has_data=lambda board: any(step.site.die for step in board.points.steps),
+    ),
     "log": View("Log", "all warnings, and the run's log", ("warnings log", "", ""), "warnings"),
 }

@@ -8,7 +8,7 @@ import typer
 
 
 def view(
-    path: Annotated[Path, typer.Argument(metavar="PATH", help="A run, or a folder of one device's files.")],
+    path: Annotated[Path, typer.Argument(metavar="PATH", help="A run, or a folder of measured files.")],
 ) -> None:
     """Look at a finished or running run, or at measured files, without changing them."""
     from extraction.errors import InputError

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 
 from drivers.protocols import Trace
 from extraction.smallsignal.options import Options
@@ -112,6 +113,18 @@ class Board:
     @property
     def power(self) -> PowerCompared | None:
         return self.site_results.power or self.results.sites.get(self.site.device, _NOTHING).power
+
+    @property
+    def awaits_results(self) -> bool:
+        """Whether nothing more is being measured, but more is being extracted."""
+        return not self.results.has_ended and (self.engine is None or self.engine.state.has_ended)
+
+    def name_of(self, site: Site) -> str:
+        """Among files, the subsites are devices, which have names."""
+        if self.engine or site.subsite is None:
+            return str(site)
+        name = self.results.sites.get(site, _NOTHING).name
+        return " · ".join(filter(None, (name, str(replace(site, subsite=None)))))
 
     def sites(self) -> list[Site]:
         visited = (step.site for step in self.points.steps if step.measured or step.skipped)

@@ -25,6 +25,7 @@ _NO_S = np.empty((0, 2, 2), dtype=complex)
 class SiteResults:
     """`revision` rises whenever `points` changes."""
 
+    name: str = ""
     extrinsic: Mapping[str, Estimate] = field(default_factory=dict)
     points: dict[int, PointResult] = field(default_factory=dict)
     figures: Mapping[str, Figure] = field(default_factory=dict)
@@ -77,7 +78,7 @@ class Results:
 
     def _replace(self, site: Site, extraction: Extraction) -> None:
         found = self._site(site)
-        found.extrinsic, found.figures = extraction.extrinsic, extraction.figures
+        found.name, found.extrinsic, found.figures = extraction.name, extraction.extrinsic, extraction.figures
         found.revision += 1
         first_kept = len(extraction.points) - (self._sweeps_kept or len(extraction.points))
         numbered = [(point.point or place + 1, point) for place, point in enumerate(extraction.points)]

@@ -7,31 +7,32 @@ from numpy.typing import NDArray
 
 from extraction.arrays import Real
 from station.ui.ink import Line
+from station.ui.plot.scale import NUDGE
 
 Cells = tuple[NDArray[np.intp], NDArray[np.intp]]
 
 _BRAILLE = 0x2800
 _DOT_BITS = np.array([[0x01, 0x08], [0x02, 0x10], [0x04, 0x20], [0x40, 0x80]], dtype=np.uint32)
-_GRID = 0
+_FAINT = ("grid", "dim")
 
 
 class Canvas:
     """Places are fractions of the width and height, from the lower left. What lies outside is left out.
 
-    A cell has one ink: the last used on it. Whatever is drawn wipes the grid from the cells that it touches.
+    A cell has one ink: the last used on it. Data wipe the faint inks from the cells that they touch.
     """
 
     def __init__(self, width: int, height: int) -> None:
         self.width, self.height = width, height
         self._dots = np.zeros((height, width), dtype=np.uint32)
         self._glyphs = np.zeros((height, width), dtype=np.uint32)
-        self._inks = np.full((height, width), _GRID)
-        self._ink_names = ["grid"]
+        self._inks = np.zeros((height, width), dtype=int)
+        self._ink_names = list(_FAINT)
 
     def dots(self, x: Real, y: Real, ink: str) -> Cells:
         across, down = self._dot_indices(x, y)
         cells = down // 4, across // 2
-        self._dots[cells] *= (self._inks[cells] != _GRID) | (ink == "grid")
+        self._dots[cells] *= (self._inks[cells] >= len(_FAINT)) | (ink in _FAINT)
         np.bitwise_or.at(self._dots, cells, _DOT_BITS[down % 4, across % 2])
         self._inks[cells] = self._number(ink)
         return cells
@@ -46,7 +47,7 @@ class Canvas:
         known = np.isfinite(x0 + y0 + x1 + y1)
         x0, y0, dx, dy = x0[known], y0[known], (x1 - x0)[known], (y1 - y0)[known]
         length = np.maximum(np.abs(dx) * 2 * self.width, np.abs(dy) * 4 * self.height)
-        steps = np.ceil(np.clip(length, 1, 8 * (self.width + self.height))).astype(np.intp)
+        steps = np.ceil(np.clip(length - NUDGE, 1, 8 * (self.width + self.height))).astype(np.intp)
         stroke = np.repeat(np.arange(steps.size), steps + 1)
         along = (np.arange(stroke.size) - (np.cumsum(steps + 1) - steps - 1)[stroke]) / steps[stroke]
         return self.dots(x0[stroke] + along * dx[stroke], y0[stroke] + along * dy[stroke], ink)
@@ -75,9 +76,9 @@ class Canvas:
         return lines
 
     def _dot_indices(self, x: Real, y: Real) -> Cells:
-        inside = (x >= 0) & (x <= 1) & (y >= 0) & (y <= 1)
-        across = np.minimum(x[inside] * 2 * self.width, 2 * self.width - 1)
-        down = np.minimum((1 - y[inside]) * 4 * self.height, 4 * self.height - 1)
+        inside = (np.abs(x - 0.5) <= 0.5 + NUDGE) & (np.abs(y - 0.5) <= 0.5 + NUDGE)
+        across = np.minimum((x[inside] + NUDGE) * 2 * self.width, 2 * self.width - 1)
+        down = np.minimum((1 - y[inside] + NUDGE) * 4 * self.height, 4 * self.height - 1)
         return across.astype(np.intp), down.astype(np.intp)
 
     def _number(self, ink: str) -> int:

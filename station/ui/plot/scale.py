@@ -9,7 +9,11 @@ from extraction.arrays import Real
 from extraction.figure import Axis
 from extraction.units import si_prefix
 
-_UNPREFIXED = ("", "%", "°", "°C", "dB", "dBm", "dBc", "K")
+# Settles a place that lies on the border of two dots, which rounding errors would put in either.
+NUDGE = 1e-9
+
+_PREFIXED = ("V", "A", "Ω", "F", "H", "S", "s", "Hz", "W")
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _MARGIN = 0.03
 # A constant is drawn as a flat line, not as its rounding errors blown up.
 _LEAST_RELATIVE_SPAN = 1e-3
@@ -31,7 +35,10 @@ class Scale:
 
     def tick_cells(self, cells: int) -> dict[int, str]:
         span = self.high - self.low
-        return {min(cells - 1, int((place - self.low) / span * cells)): text for place, text in self.ticks}
+        return {
+            min(cells - 1, int(((place - self.low) / span + NUDGE) * cells)): text
+            for place, text in self.ticks
+        }
 
 
 def places(values: Real, log: bool) -> Real:
@@ -48,20 +55,29 @@ def make_scale(axis: Axis, low: float, high: float, most_ticks: int) -> Scale:
         ticks = tuple((p, _prefixed(10**p, axis.unit)) for p in _log_ticks(low, high, most_ticks))
         return Scale(_title(axis, ""), low, high, True, ticks)
     ends = (10**low, 10**high) if axis.log else (low, high)
-    largest = max(map(abs, ends))
-    is_plain = axis.unit in _UNPREFIXED or (axis.unit == "V" and largest > 0.2) or "/" in axis.unit
-    factor, prefix = (1.0, "") if is_plain else si_prefix(largest / 2)
+    factor, prefix = _multiple(axis.unit, max(map(abs, ends)))
     values = _round_ticks(*ends, most_ticks)
     ticks = tuple((math.log10(v) if axis.log else v, f"{v / factor:.5g}") for v in values)
     return Scale(_title(axis, prefix), low, high, axis.log, ticks)
 
 
+def _multiple(unit: str, largest: float) -> tuple[float, str]:
+    """A prefix, or a power of ten for a unit such as s² or 1/A, where a prefix would mean something else."""
+    if unit in _PREFIXED:
+        return (1.0, "") if unit == "V" and 0.2 < largest < 1e3 else si_prefix(largest / 2)
+    if 1e-2 <= largest < 1e5:
+        return 1.0, ""
+    exponent = 3 * math.floor(math.log10(largest / 2) / 3)
+    return 10.0**exponent, f"10{str(exponent).translate(_SUPERSCRIPTS)} "
+
+
 def _title(axis: Axis, prefix: str) -> str:
-    return f"{axis.label} ({prefix}{axis.unit})" if axis.unit else axis.label
+    unit = f"{prefix}{axis.unit}".strip()
+    return f"{axis.label} ({unit})" if unit else axis.label
 
 
 def _prefixed(value: float, unit: str) -> str:
-    factor, prefix = (1.0, "") if unit in _UNPREFIXED else si_prefix(value * 1.001)
+    factor, prefix = si_prefix(value * 1.001) if unit in _PREFIXED else (1.0, "")
     return f"{value / factor:.4g}{prefix}"
 
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from extraction.arrays import Real
 from extraction.figure import Series
 from station.ui.ink import SERIES_INKS, Line, width_of
 from station.ui.plot.canvas import Canvas, Cells
@@ -14,13 +15,15 @@ CHOSEN = -1  # the group of a series that marks the chosen point
 _MARKERS = "ox+*#%="
 _MARKER_SPACING = 5  # cells across; a row counts as two
 _CELLS_PER_BLOB = 12
+_BAR_SPACING = 3  # cells
 
 
 def draw_series(canvas: Canvas, series: Sequence[Series], x: Scale, y: Scale) -> None:
     """A model is a line, and its data are markers: a few where they lie on the line, and all elsewhere.
 
-    Data without a model are dots, which place them more finely.
+    In a figure without a model, data are dots, which place them more finely, joined where they form a curve.
     """
+    _error_bars(canvas, [s for s in series if s.sigma is not None], x, y)
     modelled: dict[int, np.ndarray] = {}
     for line in (s for s in series if s.style == "line"):
         covered = modelled.setdefault(line.group, np.zeros((canvas.height, canvas.width), dtype=bool))
@@ -29,16 +32,14 @@ def draw_series(canvas: Canvas, series: Sequence[Series], x: Scale, y: Scale) ->
     is_sparse = sum(s.x.size for s in measured) * _CELLS_PER_BLOB <= canvas.width * canvas.height
     for data in measured:
         across, up, ink = x.fraction(data.x), y.fraction(data.y), _ink(data)
-        if data.sigma is not None:
-            _error_bars(canvas, data, data.sigma, x, y)
         if data.group == CHOSEN:
             canvas.stamp(canvas.cells(across, up), "◆", "bold")
         elif data.group in modelled:
             canvas.stamp(_thinned(canvas.cells(across, up), modelled[data.group]), _marker(data), ink)
-        elif is_sparse:
-            canvas.blobs(across, up, ink)
         else:
-            canvas.dots(across, up, ink)
+            (canvas.blobs if is_sparse else canvas.dots)(across, up, ink)
+            if not modelled and _is_one_sweep(across):
+                canvas.curve(across, up, ink)
 
 
 def legend_entries(series: Sequence[Series]) -> list[Line]:
@@ -73,12 +74,24 @@ def _marker(series: Series) -> str:
     return _MARKERS[series.group % len(_MARKERS)]
 
 
-def _error_bars(canvas: Canvas, data: Series, sigma: np.ndarray, x: Scale, y: Scale) -> None:
-    across = x.fraction(data.x)
+def _is_one_sweep(across: Real) -> bool:
+    steps = np.diff(across[np.isfinite(across)])
+    return bool((steps > 0).all() or (steps < 0).all())
+
+
+def _error_bars(canvas: Canvas, series: Sequence[Series], x: Scale, y: Scale) -> None:
+    """Faint, and only the longest in each stretch of the axis: side by side they would hide the values."""
+    if not series:
+        return
+    across, values, sigma = np.hstack([np.array([x.fraction(s.x), s.y, s.sigma]) for s in series])
     # On a log axis, a bar that reaches below zero runs off the bottom.
-    low = np.clip(np.nan_to_num(y.fraction(data.y - sigma), nan=0.0), 0, 1)
-    high = np.clip(y.fraction(data.y + sigma), 0, 1)
-    canvas.strokes(across, low, across, high, _ink(data))
+    low = np.clip(np.nan_to_num(y.fraction(values - sigma), nan=0.0), 0, 1)
+    high = np.clip(y.fraction(values + sigma), 0, 1)
+    known = np.flatnonzero(np.isfinite(across + high))
+    longest_first = known[np.argsort((low - high)[known], kind="stable")]
+    _, first = np.unique(across[longest_first] * canvas.width // _BAR_SPACING, return_index=True)
+    shown = longest_first[first]
+    canvas.strokes(across[shown], low[shown], across[shown], high[shown], "dim")
 
 
 def _thinned(cells: Cells, covered: np.ndarray) -> Cells:

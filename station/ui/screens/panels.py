@@ -24,7 +24,8 @@ _DRAIN = 0.02  # s of taking in events, after which waiting keys get their turn
 # The engine shares the interpreter, so new data redraws the plots for at most this share of the time.
 _PLOT_SHARE = 0.03
 _PLOT_PERIODS = 0.45, 2.0  # s, least and most
-_LIST_WIDTH, _TABLE_WIDTH, _REFERENCE_WIDTH = 40, 36, 10
+_MOST_STEP_ROWS = 13
+_LIST_WIDTH, _TABLE_WIDTH, _REFERENCE_WIDTH = 41, 35, 10
 
 
 class Panels(Screen[None]):
@@ -111,7 +112,8 @@ class Panels(Screen[None]):
         width = self.app.size.width
         names = self._panels_in_sight(width)
         heights = {panel: panel.rows_needed(width) for panel in (self._status, self._banner)}
-        arrangement = self.view, names, heights, self.board.reference is not None
+        steps = min(len(self.board.points.steps), _MOST_STEP_ROWS)
+        arrangement = self.view, names, heights, steps, self.board.reference is not None
         if arrangement == self._arranged:
             return
         is_new_view = self._tabs.current != self.view or self._arranged is None
@@ -128,8 +130,9 @@ class Panels(Screen[None]):
         side = _TABLE_WIDTH + _REFERENCE_WIDTH * (self.board.reference is not None)
         self.query_one("#left").styles.width = _LIST_WIDTH if has_centre else "1fr"
         self.query_one("#elements").styles.width = side if has_centre or "steps" in names else "1fr"
-        self.query_one("#card").styles.width = _TABLE_WIDTH + 4 if has_centre else "1fr"
-        self.query_one("#warnings").styles.height = "25%" if "gallery" in names else "1fr"
+        self.query_one("#card").styles.width = _TABLE_WIDTH + 6 if has_centre else "1fr"
+        self.query_one("#steps").styles.height = max(1, steps) + 3
+        self.query_one("#warnings").styles.height = "20%" if "gallery" in names else "1fr"
         if is_new_view or not (self.focused and self.focused.id in names):
             first = view.focus or next(iter(names & {"elements", "card"} if not has_centre else ()), "")
             self.set_focus(
@@ -144,6 +147,12 @@ class Panels(Screen[None]):
             names &= {"gallery", "point"}
         if not self.board.engine:
             names -= {"log"}
+        if "gallery" in names and not self.board.findings():
+            names -= {"warnings"}
+        if not self.board.results.cards:
+            names -= {"card"}
+        if "wafer" in names and not self.wafer.layer().dies:
+            names = {"wafer"}
         return (
             names | {"status", "banner", "tabs", "hints"} | ({"latest"} if "warnings" not in names else set())
         )
@@ -152,4 +161,5 @@ class Panels(Screen[None]):
     def has_hidden_table(self) -> bool:
         """Whether the view has a table that the terminal is too narrow to show beside the plot."""
         view = VIEWS[self.view]
-        return self.app.size.width < MEDIUM and view.panels_at(MEDIUM) != view.panels_at(0)
+        added = view.panels_at(MEDIUM) - view.panels_at(0) - (set() if self.board.results.cards else {"card"})
+        return self.app.size.width < MEDIUM and bool(added)

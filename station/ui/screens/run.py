@@ -34,11 +34,11 @@ class RunScreen(Panels):
     _answered: int | None = None
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
-        engine, row = self.board.engine, self.board.row
+        engine, row, steps = self.board.engine, self.board.row, self.board.points.steps
         state = engine.state if engine and self.feed.is_measuring else None
         is_under_way = state in (State.RUNNING, State.WAITING, State.PAUSED)
         visit = engine.visit if engine and is_under_way else None
-        has_plots = self.gallery.display
+        has_plots = action in ("turn", "zoom") and self.gallery.display and self.gallery.has_plots
         return {
             "carry_on": state in (State.WAITING, State.PAUSED),
             "pause": state in (State.STARTING, State.RUNNING),
@@ -48,18 +48,21 @@ class RunScreen(Panels):
             "measure_again": is_under_way and row is not None,
             "leave": state is None,
             "follow": not self.board.is_following,
+            "step_site": bool(steps) and steps[0].site != steps[-1].site,
             "turn": has_plots,
             "zoom": has_plots,
-            "next_axis": self.view in ("bias", "wafer"),
+            "next_axis": self.view in ("bias", "wafer") and bool(VIEWS[self.view].has_data(self.board)),
             "swap_table": self.has_hidden_table,
         }.get(action, True)
 
     def action_carry_on(self) -> None:
         engine = self.board.engine
-        # Once per prompt shown: a key held down must not answer the next one unseen.
-        if engine and self._answered != engine.changes:
+        if engine and engine.state is State.PAUSED:
+            self._control.resume()
+        # Once per prompt shown: a key pressed twice must not answer the next one unseen.
+        elif engine and self._answered != engine.changes:
             self._answered = engine.changes
-            (self._control.confirm if engine.state is State.WAITING else self._control.resume)()
+            self._control.confirm()
 
     def action_pause(self) -> None:
         self._control.pause()

@@ -1,8 +1,7 @@
 """A checked plan and a recent run, in words for the start screen."""
 
 from extraction.errors import InputError
-from station.planning.listing import describe_step
-from station.planning.timing import format_duration
+from station.planning.listing import count, describe_extent, describe_step
 from station.recent import RecentRun
 from station.ui.feed import describe_labels
 from station.ui.ink import Line, fit
@@ -17,17 +16,14 @@ def describe_plan(outcome: Checked | InputError | None) -> list[Line]:
     if isinstance(outcome, InputError):
         return [[("✗ This cannot be run", "bad bold")], [(str(outcome), "")]]
     plan, bench = outcome.plan, outcome.bench
-    sites = len(plan.sites())
-    size = f"{len(plan):,} points" + (f" at {sites} sites" if sites > 1 else "")
-    lines: list[Line] = [[("✓ ", "good"), (f"{size}, about {format_duration(plan.seconds)}", "bold")]]
+    lines: list[Line] = [[("✓ ", "good"), (describe_extent(plan), "bold")]]
     lines += [[(plan.sequence.description, "dim")]] * bool(plan.sequence.description)
     if bench:
         lines += [[(f"{name}: {used.address}", "warn")] for name, used in bench.bench.instruments.items()]
     lines.append([])
     for step in plan.steps:
-        count = len(step.setpoints)
-        lines.append([(step.name, "accent bold"), (f"  {count:,} point{'s' * (count > 1)}", "")])
-        lines += [[(text, "dim")] for text in [describe_step(step)] if text]
+        lines.append([(step.name, "accent bold"), (f"  {count(len(step.setpoints), 'point')}", "")])
+        lines += [[(f"  {part}", "dim")] for part in describe_step(step).split("; ")]
     return lines
 
 

@@ -8,6 +8,8 @@ from station.ui.model.board import Board
 from station.ui.views import VIEWS
 from station.ui.widgets.drawn import Drawn, Link
 
+_BOTH_WAYS = {"→": "←→", "]": "[ ]"}
+
 
 class Tabs(Drawn):
     current = "run"
@@ -16,7 +18,8 @@ class Tabs(Drawn):
         pad = " " * (1 + (width >= 110))
         links: list[Link] = []
         for key, (name, view) in enumerate(VIEWS.items(), start=1):
-            inks = ("busy", "busy") if name == self.current else ("accent", "")
+            inks = ("accent", "") if view.has_data(self.board) else ("dim", "dim")
+            inks = ("busy", "busy") if name == self.current else inks
             links.append(([(f"{pad}{key} ", inks[0]), (view.title + pad, inks[1])], f"screen.view('{name}')"))
         return [self.linked(0, 0, links)]
 
@@ -45,4 +48,7 @@ class Hints(Drawn):
 
 
 def _hint(command: Command, namespace: str) -> Link:
-    return [(f" {command.shown} ", "accent bold"), (f"{command.hint} ", "")], f"{namespace}.{command.action}"
+    return [
+        (f" {_BOTH_WAYS.get(command.shown, command.shown)} ", "accent bold"),
+        (f"{command.hint} ", ""),
+    ], f"{namespace}.{command.action}"

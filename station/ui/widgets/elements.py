@@ -13,7 +13,8 @@ from extraction.estimate import Estimate, Status
 from extraction.smallsignal.names import EXTRINSIC, INTRINSIC, LABELS, UNITS
 from extraction.units import format_estimate, format_quantity
 from extraction.vbic.names import PARAMETERS
-from station.ui.ink import Line, Span
+from extraction.vbic.results import SUMMARY_LABELS
+from station.ui.ink import Line, Span, steady
 from station.ui.plot.chart import centred
 from station.ui.widgets.listing import Column, Table
 
@@ -24,10 +25,10 @@ _MOST_NOTE_ROWS = 4
 
 @dataclass(frozen=True)
 class _Entry:
-    """A row of the table. Without an estimate, `label` is a heading."""
+    """A row of the table. Without an estimate, `label` is a heading. A plain number has no status."""
 
     label: str
-    estimate: Estimate | None = None
+    estimate: Estimate | float | None = None
     unit: str = ""
     name: str = ""
     meaning: str = ""
@@ -40,13 +41,18 @@ class _Estimates(Table):
     def estimates(self, entries: Sequence[_Entry], footer: list[Line], width: int, height: int) -> list[Line]:
         """The table, and under it the note on the row at the cursor."""
         self._entries = entries
-        columns = [Column("", 5, "left"), Column("Value ± σ", 18, grows=True), Column("Status", 7, "left")]
+        longest = max((len(entry.label) for entry in entries if entry.estimate is not None), default=0)
+        columns = [
+            Column("", longest, "left"),
+            Column("Value ± σ", 18, grows=True),
+            Column("Status", 7, "left"),
+        ]
         if any(entry.reference is not None for entry in entries):
             columns.append(Column("Simulated", 9))
         if not self.has_focus:
             self.cursor = None
         entry = self.entry_at_cursor()
-        if entry and entry.estimate:
+        if entry and isinstance(entry.estimate, Estimate):
             footer = _wrapped(". ".join(filter(None, (entry.meaning, entry.estimate.note))), "dim", width)
         lines = self.table(columns, len(entries), width, height - len(footer))
         return lines + [[] for _ in range(height - len(footer) - len(lines))] + footer
@@ -61,6 +67,8 @@ class _Estimates(Table):
         estimate = entry.estimate
         if estimate is None:
             return ("", ""), (entry.label, "accent"), ("", ""), ("", "")
+        if not isinstance(estimate, Estimate):
+            return (entry.label, "bold"), (steady(estimate, entry.unit, 3), ""), ("", ""), ("", "")
         is_left_out = estimate.value is None and estimate.status is not Status.FAILED
         value = format_estimate(estimate.value, estimate.sigma, entry.unit)
         return (
@@ -84,7 +92,8 @@ class Elements(_Estimates):
         results, extrinsic, point = board.results, board.site_results.extrinsic, board.result(board.row)
         working = results.working and f"{results.working.what} {results.working.fraction:.0%}"
         self.entitle(
-            " · ".join(filter(None, ("Elements", str(board.site)))), working or results.options.method
+            " · ".join(filter(None, ("Elements", board.name_of(board.site)))),
+            working or results.options.method,
         )
         verdict = self._verdict(width)
         if not extrinsic and not point:
@@ -96,7 +105,9 @@ class Elements(_Estimates):
             if n in extrinsic
         ]
         if point:
-            names = [name for name in INTRINSIC + EXTRINSIC if name in point.elements]
+            names = [
+                n for n in INTRINSIC + EXTRINSIC if point.elements.get(n) not in (None, extrinsic.get(n))
+            ]
             entries.append(_Entry("at this bias"))
             entries += [_Entry(LABELS[name], point.elements[name], UNITS[name], name) for name in names]
         return self.estimates(entries, verdict, width, height)
@@ -126,11 +137,9 @@ class CardTable(_Estimates):
         self.entitle("VBIC card", card.path.name if card and card.path else "")
         if card is None:
             return []
-        errors = card.result.summary
-        entries = [
-            _Entry("RMS errors"),
-            *(_Entry(n, Estimate(e, None, Status.OK), "%") for n, e in errors.items()),
-        ]
+        entries = [_Entry("RMS errors")]
+        for name, error in card.result.summary.items():
+            entries.append(_Entry(SUMMARY_LABELS.get(name, name), error, "%"))
         entries.append(_Entry("parameters"))
         for name, estimate in card.result.parameters.items():
             entries.append(_Entry(name, estimate, PARAMETERS[name].unit, meaning=PARAMETERS[name].meaning))

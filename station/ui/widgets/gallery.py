@@ -15,8 +15,9 @@ from station.ui.model.plots import Plot
 from station.ui.plot.chart import centred, draw
 from station.ui.widgets.drawn import Drawn, could_not_draw
 
-_SMALLEST_PLOT = 52, 15
-_MOST_PLOTS = 3, 2
+_WIDTHS_FOR_MORE = 82, 168  # from which a second and a third plot go side by side
+_HEIGHT_FOR_TWO = 28
+_EXTRACTING = "Extracting…"
 _SLICE = 0.025  # s of drawing, after which waiting keys get their turn
 
 
@@ -47,6 +48,10 @@ class Gallery(Drawn):
             self._source, self._when_empty = source, when_empty
             self._pictures.clear()
 
+    @property
+    def has_plots(self) -> bool:
+        return bool(self._source(self.board))
+
     def turn(self, by: int) -> None:
         self.chosen = (self.chosen + by) % max(1, len(self._source(self.board)))
 
@@ -60,7 +65,7 @@ class Gallery(Drawn):
         if not plots:
             if (row := self.board.row) and self.board.lacks_sweep(row) and self._pictures:
                 return self._lines  # it is being read from the store: the last plots stay meanwhile
-            return centred(self._when_empty, width, height)
+            return centred(_EXTRACTING if self.board.awaits_results else self._when_empty, width, height)
         chosen = min(self.chosen, len(plots) - 1)
         across, down = (1, 1) if self.is_zoomed else _grid(len(plots), width, height)
         first = chosen - chosen % (across * down)
@@ -79,7 +84,7 @@ class Gallery(Drawn):
             if at.x in columns and at.y in rows:
                 self.chosen = number
                 self.is_zoomed ^= times == 2
-        self.redraw()
+        self.post_message(self.Changed())
 
     def on_mouse_scroll_down(self) -> None:
         self.turn(1)
@@ -135,9 +140,9 @@ def _framed(picture: _Picture, counter: str) -> list[Line]:
 
 
 def _grid(count: int, width: int, height: int) -> tuple[int, int]:
-    across = max(1, min(_MOST_PLOTS[0], width // _SMALLEST_PLOT[0]))
-    down = max(1, min(_MOST_PLOTS[1], count, height // _SMALLEST_PLOT[1]))
-    if count == 2 and across > 1:
+    across = 1 + sum(width >= least for least in _WIDTHS_FOR_MORE)
+    down = 2 if count > 1 and height >= _HEIGHT_FOR_TWO else 1
+    if count == 2 and width >= 3 * height:
         return 2, 1
     return min(across, math.ceil(count / down)), down
 

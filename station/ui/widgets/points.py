@@ -4,13 +4,11 @@ import math
 from collections.abc import Sequence
 
 from extraction.smallsignal.results import PointResult
-from extraction.units import format_quantity
-from station.ui.ink import Line, Span, spread, width_of
+from station.ui.ink import Line, Span, spread, steady, width_of
 from station.ui.model.points import Row, Step
 from station.ui.widgets.drawn import Drawn
 from station.ui.widgets.listing import Column, Table
 
-_STEP_COLUMNS = Column("", 1), Column("Step", 10, "left", grows=True), Column("Points", 9)
 _POINT_COLUMNS = (
     Column("#", 5),
     Column("VBE", 6),
@@ -30,7 +28,14 @@ class Steps(Table):
             self.cursor = engine.visit.visit
         elif (row := board.row) and not (self.has_focus and self._is_on_empty_step()):
             self.cursor = row.step
-        return self.table(_STEP_COLUMNS, len(board.points.steps), width, height)
+        count = len(board.plan) if board.plan else 0
+        name = Column("Step" if engine else "File", 10, "left", grows=True)
+        return self.table(
+            (Column("", 1), name, Column("Points", 9 if count > 999 else 7)),
+            len(board.points.steps),
+            width,
+            height,
+        )
 
     def cells(self, row: int) -> Sequence[Span]:
         step, engine = self.board.points.steps[row], self.board.engine
@@ -39,7 +44,9 @@ class Steps(Table):
         )
         ink = "bold" if is_current else "" if step.measured else "dim"
         count = str(step.measured) if step.planned is None else f"{step.measured}/{step.planned}"
-        name = " · ".join(filter(None, (str(step.site).replace("subsite ", "#"), step.name)))
+        steps = self.board.points.steps
+        site = self.board.name_of(step.site) if steps[0].site != steps[-1].site else ""
+        name = " · ".join(filter(None, (site.replace("subsite ", "#"), step.name)))
         return ("►", "accent") if is_current else _mark(step), (name, ink), (count, ink)
 
     def choose(self, row: int) -> None:
@@ -57,7 +64,9 @@ class Steps(Table):
 
 class Points(Table):
     def draw(self, width: int, height: int) -> list[Line]:
-        self.entitle("Points", "following" if self.board.is_following else "f follows")
+        engine = self.board.engine
+        followed = "newest" if engine and not engine.state.has_ended else "peak fT"
+        self.entitle("Points", followed if self.board.is_following else f"f goes to {followed}")
         self.cursor = self.board.place
         return self.table(_POINT_COLUMNS, len(self.board.points.rows), width, height)
 
@@ -71,9 +80,9 @@ class Points(Table):
             (str(row + 1), "dim"),
             (_volts(point.bias.vbe, 3), ink),
             (_volts(point.bias.vce, 2), ink),
-            (point.role if point.role.is_dummy else format_quantity(point.bias.ic, "A", 3), ink),
-            (format_quantity(result.ft, "Hz", 3) if result else "", ink),
-            (f"{result.e_tot:.2g} %" if result and math.isfinite(result.e_tot) else "", ink),
+            (point.role if point.role.is_dummy else steady(point.bias.ic, "A", 3), ink),
+            (steady(result.ft, "Hz", 3) if result else "", ink),
+            (f"{result.e_tot:.2f} %" if result and math.isfinite(result.e_tot) else "", ink),
             ("!" if is_doubtful else "", "warn bold"),
         )
 
@@ -86,11 +95,11 @@ class PointLine(Drawn):
         board = self.board
         row, place = board.row, board.place
         if row is None or place is None:
-            return [[(f" {board.site}", "dim")]]
+            return [[(f" {board.name_of(board.site)}", "dim")]]
         result = board.result(row)
         # In order of importance, as many as fit; then shown in the order of the numbers before them.
         parts = [(0, [(f" #{place + 1}", "accent bold")]), *((9, [remark]) for remark in self._remarks(row))]
-        parts += [(1, [(str(row.site), "")])] * bool(str(row.site))
+        parts += [(1, [(board.name_of(row.site), "")])] * bool(str(row.site))
         parts += _readings(row, result)
         parts.insert(len(parts) - 1, (2, [(board.points.steps[row.step].name, "")]))
         shown: list[tuple[int, Line]] = []
@@ -120,7 +129,7 @@ def _readings(row: Row, result: PointResult | None) -> list[tuple[int, Line]]:
         values.append((7, "fmax", result.fmax, "Hz", 3))
     values.append((4, "Ib", bias.ib, "A", 3))
     return [
-        (order, [(f"{name} ", "dim"), (format_quantity(value, unit, digits), "")])
+        (order, [(f"{name} ", "dim"), (steady(value, unit, digits), "")])
         for order, name, value, unit, digits in values
         if math.isfinite(value)
     ]

@@ -7,7 +7,7 @@ from station.events import State
 from station.planning.plan import Drive
 from station.planning.timing import format_duration
 from station.ui.commands import SAFE_KEY
-from station.ui.ink import Line, Span, fit, spread, width_of
+from station.ui.ink import Line, Span, fit, spread, steady, width_of
 from station.ui.model.board import Board
 from station.ui.model.engine import EngineStatus
 from station.ui.widgets.drawn import Drawn
@@ -122,8 +122,8 @@ def _terminal(
     name: Terminal, reading: Reading | None, drive: Drive | None, live: bool, is_roomy: bool
 ) -> Line:
     """The last reading is dimmed once the outputs are off."""
-    voltage = format_quantity(reading.voltage if reading else None, "V")
-    current = format_quantity(reading.current if reading else None, "A")
+    voltage = steady(reading.voltage if reading else None, "V", 4)
+    current = steady(reading.current if reading else None, "A", 4)
     limit = format_quantity(drive.compliance, COMPLIANCE_UNIT[drive.mode], 3) if drive else ""
     is_limited = bool(live and reading and reading.in_compliance)
     compliance = (f"LIMIT {limit}", "alarm") if is_limited else (f"≤ {limit}" if limit else "", "dim")
