@@ -19,6 +19,7 @@ SUMMARY_LABELS = {
     "s_hot": "S hot",
     "s_cold": "S cold",
 }
+QUANTITY_LABELS = {"ic": "Ic", "ib": "Ib", "vbe": "VBE", "vce": "VCE", "s": "S", "ft": "fT", "fmax": "fmax"}
 
 
 @dataclass(frozen=True, eq=False)
