@@ -10,14 +10,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 if TYPE_CHECKING:
-    from extraction.vbic.results import VbicResult
-
     from drivers.protocols import Calibration
     from extraction.estimate import Estimate
     from extraction.figure import Figure
     from extraction.measurements import DcCurve
     from extraction.notice import Notice
     from extraction.smallsignal.results import Extraction, PointResult
+    from extraction.vbic.results import VbicResult
     from station.measurement import Measurement, Readings
     from station.results.specs import DeviceResult
     from station.site import Site

@@ -126,6 +126,11 @@ class Session:
         return self._engine.state
 
     @property
+    def reason(self) -> str:
+        """The prompt while waiting, and otherwise why the run paused or ended."""
+        return self._engine.reason
+
+    @property
     def error(self) -> BaseException | None:
         """What ended a failed run."""
         return self._engine.error

@@ -1,33 +1,66 @@
 """The command line: its commands, and how errors and interrupts become exit statuses."""
 
 import importlib
-import pkgutil
+import importlib.util
 import sys
+from typing import Annotated, NoReturn
 
 import typer
 
 from drivers.errors import InstrumentError
 from extraction.errors import InputError
-from station.cli import commands
+from station.errors import RunError
 
-app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
-for module in pkgutil.iter_modules(commands.__path__):
-    app.command(module.name)(
-        getattr(importlib.import_module(f"{commands.__name__}.{module.name}"), module.name)
-    )
+# In the order that --help lists them. Each module holds a function of its own name, and imports little.
+_COMMANDS = (
+    *("demo", "init", "check", "doctor", "run", "resume", "off", "sim"),
+    *("extract", "vbic", "verify", "predict", "view", "report", "inspect", "export"),
+)
+
+app = typer.Typer(
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+for _name in _COMMANDS:
+    if importlib.util.find_spec(f"station.cli.commands.{_name}"):
+        app.command(_name)(getattr(importlib.import_module(f"station.cli.commands.{_name}"), _name))
 
 
-@app.callback()
-def _root() -> None:
-    """Measure on-wafer RF transistors and extract their models."""
+@app.callback(invoke_without_command=True)
+def _root(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Show the version and exit.")] = False,
+) -> None:
+    """Measure on-wafer RF transistors and extract their models. With no command, opens the console."""
+    if version:
+        from importlib import metadata
+
+        print(f"hbt-station {metadata.version('hbt-station')}")
+        raise typer.Exit
+    if context.invoked_subcommand:
+        return
+    if not (sys.stdin.isatty() and sys.stdout.isatty()):
+        print(context.get_help())
+        raise typer.Exit(2)
+    from station.cli.running import run_console
+
+    raise typer.Exit(run_console())
 
 
 def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")  # a Windows pipe may have no Ω
     try:
         app()
     except InputError as error:
-        print(f"error: {error}", file=sys.stderr)
-        sys.exit(2)
-    except InstrumentError as error:
-        print(f"error: {error}", file=sys.stderr)
-        sys.exit(1)
+        _fail(error, 2)
+    except (InstrumentError, RunError, OSError) as error:
+        _fail(error, 1)
+
+
+def _fail(error: Exception, status: int) -> NoReturn:
+    print(f"error: {error}", file=sys.stderr)
+    sys.exit(status)

@@ -11,20 +11,18 @@ from extraction.notice import Notice
 from station.config.bench import Bench
 from station.engine.control import Inbox, Interrupt
 from station.engine.preflight import require_same_bench, survey
-from station.engine.procedure import ComplianceAbort, Procedure
-from station.engine.ramps import LimitError
+from station.engine.procedure import Procedure
 from station.engine.rig import Rig
-from station.engine.sources import NotSafeError
-from station.engine.stage import ChuckTimeout
+from station.engine.shutdown import NotSafeError
+from station.errors import RunError, StoreError
 from station.events import Event, Listener, Noticed, State, StateChanged
 from station.planning.plan import Plan
-from station.store.database import StoreError
 from station.store.records import Start
 from station.store.writer import RunWriter
 
 # Seconds before each further try. An instrument can stay deaf for a while after losing a connection.
 RETRY_WAITS = (0.0, 0.0, 0.1, 0.3, 1.0, 3.0, 5.0)
-_EXPLAINED = (InstrumentError, InputError, StoreError, LimitError, ChuckTimeout, ComplianceAbort)
+_EXPLAINED = (InstrumentError, InputError, RunError)
 
 log = logging.getLogger(__name__)
 
@@ -48,7 +46,7 @@ class Engine:
         self._procedure = Procedure(self._rig, plan, store, inbox, self._publish, self.ask, history.done)
         self._touched = bool(history.starts)
         self._surveyed = False
-        self.state = State.STARTING
+        self.state, self.reason = State.STARTING, ""
         self.error: BaseException | None = None
 
     def run(self) -> None:
@@ -170,7 +168,7 @@ class Engine:
             self._publish(Noticed(Notice("tidying", str(error), "Check its settings before the next run.")))
 
     def _enter(self, state: State, reason: str = "") -> None:
-        self.state = state
+        self.reason, self.state = reason, state
         self._publish(StateChanged(state, reason))
 
     def _publish(self, event: Event) -> None:

@@ -12,9 +12,9 @@ from station.config.sequence import Sequence
 from station.config.steps import Settle
 from station.engine.advice import explain
 from station.engine.control import Inbox
-from station.engine.ramps import LimitError
 from station.engine.rig import Rig
 from station.engine.sources import Sources
+from station.errors import LimitError
 from station.events import CalibrationRead, Listener
 from station.measurement import Flag, Measurement, Readings
 from station.planning.plan import Point

@@ -9,21 +9,17 @@ from extraction.roles import Role
 from station.engine.contact import ContactTester
 from station.engine.control import Inbox, Request
 from station.engine.meter import Meter
-from station.engine.ramps import LimitError
 from station.engine.rig import Rig
 from station.engine.sources import Sources
 from station.engine.stage import Stage
 from station.engine.worklist import Worklist
+from station.errors import ComplianceAbort, LimitError
 from station.events import Listener, Noticed, PointsSkipped, PointStored, VisitStarted
 from station.measurement import Flag, Measurement
 from station.planning.plan import Plan, Point, Visit
 from station.store.writer import RunWriter
 
 _LANDINGS = 3  # failed contact checks in one visit before its structure is given up
-
-
-class ComplianceAbort(Exception):
-    """A step whose policy is `abort` reached compliance."""
 
 
 class Procedure:

@@ -6,12 +6,9 @@ from collections.abc import Callable, Iterator, Mapping
 from drivers.protocols import Mode
 from station.config.sequence import Ramp
 from station.config.terminals import Terminal
+from station.errors import LimitError
 
 Levels = Mapping[Terminal, float]
-
-
-class LimitError(Exception):
-    """The device passed a limit, or would have."""
 
 
 def ramp_moves(
@@ -23,8 +20,8 @@ def ramp_moves(
 ) -> Iterator[tuple[Terminal, float]]:
     """Single moves along the straight line to `target`, none larger than the ramp's step.
 
-    Moving together keeps the collector junction from turning on. In each round a falling base goes first and a
-    rising one last, and a source waits its turn while its next level draws an `objection`.
+    Moving together keeps the collector junction from turning on. In each round a falling base goes first
+    and a rising one last, and a source waits its turn while its next level draws an `objection`.
     """
     largest = {"voltage": ramp.voltage, "current": ramp.current}
     moving = [terminal for terminal in target if target[terminal] != start[terminal]]

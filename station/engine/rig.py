@@ -30,10 +30,10 @@ class Rig:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def connect(self) -> None:
+    def connect(self, *, sources_only: bool = False) -> None:
         """Connects to each instrument in use that is not connected yet."""
         bench = self.bench
-        uses = (*bench.channels.values(), bench.vna, bench.prober, bench.chuck)
+        uses = (*bench.channels.values(), bench.vna, *(() if sources_only else (bench.prober, bench.chuck)))
         for name in dict.fromkeys(use.instrument for use in uses if use):
             with suppress(InstrumentError):
                 if name not in self.instruments:

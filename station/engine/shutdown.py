@@ -2,22 +2,32 @@
 
 import logging
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import partial
 
+from drivers.errors import InstrumentError
 from drivers.protocols import SourceState
 from station.config.sequence import Ramp
 from station.config.terminals import Terminal
-from station.engine.ramps import Levels, LimitError, ramp_moves
+from station.engine.ramps import Levels, ramp_moves
 from station.engine.rig import Rig
+from station.errors import LimitError
 
-# A steady bias is safer than half of one, so a silent SMU gets this long before the others go down without it.
+# A steady bias is safer than half of one, so a silent SMU gets this long before the others go down.
 PATIENCE = 3.0
 _RETRY_WAIT = 0.1
 _PASSES = 5
 
 log = logging.getLogger(__name__)
+
+
+class NotSafeError(InstrumentError):
+    """Sources could not be confirmed off."""
+
+    def __init__(self, maybe_live: Iterable[str], causes: Iterable[InstrumentError] = ()) -> None:
+        remedy = " ".join(("Switch off at the front panel before moving the probes.", *map(str, causes)))
+        super().__init__("DANGER", f"{' and '.join(maybe_live)} MAY STILL BE LIVE", remedy)
 
 
 def shut_down(

@@ -3,14 +3,14 @@
 import math
 from collections.abc import Mapping
 
-from drivers.errors import InstrumentError
 from station.config.limits import past_limit
 from station.config.sequence import Sequence
 from station.config.terminals import Terminal
 from station.engine.control import Inbox
-from station.engine.ramps import Levels, LimitError, ramp_moves
+from station.engine.ramps import Levels, ramp_moves
 from station.engine.rig import Rig
-from station.engine.shutdown import shut_down
+from station.engine.shutdown import NotSafeError, shut_down
+from station.errors import LimitError
 from station.events import BiasRead, Listener, OutputsChanged
 from station.measurement import Readings
 from station.planning.expansion import forced_breach
@@ -21,10 +21,6 @@ Drives = Mapping[Terminal, Drive]
 # A source held at a compliance that equals its limit reads a little above it.
 READING_MARGIN = 0.02
 _TURN_ON_ORDER: tuple[Terminal, ...] = ("emitter", "substrate", "base", "collector")
-
-
-class NotSafeError(InstrumentError):
-    """A source could not be confirmed off."""
 
 
 class Sources:
@@ -97,8 +93,7 @@ class Sources:
         self._drives, self._known_off = {}, not maybe_live
         self._publish(OutputsChanged(bool(maybe_live), maybe_live))
         if maybe_live:
-            problem = f"{' and '.join(maybe_live)} MAY STILL BE LIVE"
-            raise NotSafeError("DANGER", problem, "Switch off at the front panel before moving the probes.")
+            raise NotSafeError(maybe_live)
 
     def _going_live(self) -> None:
         if self._known_off:

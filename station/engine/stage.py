@@ -9,6 +9,7 @@ from extraction.units import format_quantity
 from station.engine.control import Inbox
 from station.engine.rig import Rig
 from station.engine.sources import Sources
+from station.errors import ChuckTimeout
 from station.events import ChuckRead, Listener
 from station.planning.plan import Plan, Visit
 
@@ -17,10 +18,6 @@ _FASTEST_POLL = 0.002
 _CHUCK_REPORT_KELVIN = 0.5
 
 Place = tuple[tuple[int, int] | None, Role | int]
-
-
-class ChuckTimeout(Exception):
-    """The chuck did not reach its setpoint."""
 
 
 class Stage:

@@ -56,7 +56,7 @@ class Worklist:
         self._planned += point.visit.step.seconds_per_point
 
     def progress(self, waiting_scale: float) -> Progress:
-        """Measuring goes at the pace seen so far; moves and soaks take `waiting_scale` times their estimate."""
+        """Measuring goes at the pace seen so far; moves and soaks at `waiting_scale` times the estimate."""
         measuring, waiting = self._plan.seconds_from(max(self._furthest, self._cursor))
         left = measuring * self._spent / self._planned + waiting * waiting_scale
         return Progress(self._count, len(self._plan), left)

@@ -57,7 +57,7 @@ class RunFollower:
                 break
             if not fresh:
                 time.sleep(_POLL)
-        self._stages.write_results()
+        self._stages.write_results(self._last)
         if self._card and (state is State.DONE or self._card_if_unfinished):
             for device in self._run.devices():
                 self._stages.extract_card(device, self._run.dataset(device), self._card)

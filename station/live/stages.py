@@ -6,7 +6,6 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from extraction.errors import InputError
-from extraction.largesignal.figures import measured_figures
 from extraction.measurements import Dataset, Sweep
 from extraction.notice import Notice
 from extraction.smallsignal.live import LiveExtractor
@@ -59,8 +58,11 @@ class Stages:
     def show_curves(self, site: Site, dataset: Dataset) -> None:
         if dataset.curves:
             self._publish(events.CurvesRead(site, dataset.curves))
-        with self._guarded("plotting the power sweep", site):
-            if figures := tuple(f for sweep in dataset.power_sweeps for f in measured_figures(sweep)):
+        if dataset.power_sweeps:
+            from extraction.largesignal.figures import measured_figures
+
+            with self._guarded("plotting the power sweep", site):
+                figures = tuple(f for sweep in dataset.power_sweeps for f in measured_figures(sweep))
                 self._publish(events.PowerCompared(site, figures, {}))
 
     def conclude(self, site: Site, extraction: Extraction | None, dead: str = "") -> None:
@@ -68,16 +70,19 @@ class Stages:
         result = DeviceResult(site, "dead", reasons=(dead,)) if dead else judge(site, extraction, self._specs)
         self._publish(events.SiteJudged(result))
         if self._files:
-            self._files.add(result, None if dead else extraction)
+            with self._guarded("writing the results", site):
+                self._files.add(result, None if dead else extraction)
+                self._files.write_if_due()
 
-    def write_results(self) -> None:
+    def write_results(self, last_point: int | None = None) -> None:
         if self._files:
             with self._guarded("writing the results", Site()):
-                self._files.write()
+                self._files.write(last_point)
 
     def extract_card(self, device: Site, dataset: Dataset, options: VbicOptions) -> None:
         # Imported here, as they are slow to load and most runs end with no card.
         from extraction.largesignal.comparison import compare_power_sweeps, worst_errors
+
         from extraction.vbic.flow import extract_vbic
 
         def progress(what: str, fraction: float) -> None:

@@ -26,12 +26,15 @@ def main() -> None:
             channel.write(pickle.dumps(event))
             channel.flush()
 
-    from station.live.analyser import run_job
-
     try:
+        from station.live.analyser import run_job
+
         run_job(job, publish, follow=True)
     except InputError as error:
         publish(Noticed(Notice("unreadable", str(error), severity="error")))
+    except Exception as error:
+        publish(Noticed(Notice("analysis", f"extraction failed: {error!r}", severity="error")))
+        raise
 
 
 def _end_with_parent() -> None:

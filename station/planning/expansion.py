@@ -9,7 +9,7 @@ from extraction.units import format_quantity
 from station.config.limits import Limits
 from station.config.steps import Step
 from station.config.sweeps import tidy
-from station.config.terminals import Terminal
+from station.config.terminals import TERMINALS, Terminal
 from station.planning.plan import Drive, Setpoint
 
 
@@ -36,11 +36,11 @@ def expand(step: Step, grounded: Mapping[Terminal, float]) -> tuple[tuple[Setpoi
 def _outer_to_inner(step: Step) -> list[Terminal]:
     inner = step.inner or ("collector" if step.role is Role.OUTPUT else "base")
 
-    def depth(terminal: Terminal) -> tuple[bool, bool, bool]:
+    def depth(terminal: Terminal) -> tuple[bool, bool, bool, int]:
         levels = step.sources[terminal].levels
-        return len(levels) > 1, terminal == inner, levels.follow is None
+        return len(levels) > 1, terminal == inner, levels.follow is None, -TERMINALS.index(terminal)
 
-    return sorted(list(step.sources)[::-1], key=depth)  # on a tie, the earlier terminal is swept faster
+    return sorted(step.sources, key=depth)
 
 
 def forced_breach(

@@ -51,7 +51,7 @@ class PlannedStep:
 class Visit:
     """One step at one site. `first` is the plan index of its first point.
 
-    `measuring` and `waiting` estimate the seconds before that point: at earlier points, and on moves and soaks.
+    `measuring` and `waiting` are the seconds before that point: at earlier points, and on moves and soaks.
     """
 
     number: int

@@ -29,10 +29,6 @@ CREATE INDEX journal_by_kind ON journal (kind);
 """
 
 
-class StoreError(Exception):
-    """The run cannot be written to. All that was stored before is intact."""
-
-
 def run_folder(path: Path) -> Path:
     return path.parent if path.name == DATABASE else path
 

@@ -9,11 +9,12 @@ from pathlib import Path
 from typing import Self
 
 from extraction.errors import InputError
+from station.errors import StoreError
 from station.events import Event
 from station.locks import lock_run
 from station.measurement import Measurement
 from station.store import rows
-from station.store.database import DATABASE, SCHEMA, StoreError, open_database
+from station.store.database import DATABASE, SCHEMA, open_database
 from station.store.records import RunInfo, Start, to_json
 
 # Stopping while this much is free leaves room for the log, the last state and the results.

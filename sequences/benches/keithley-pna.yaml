@@ -1,0 +1,16 @@
+# Put in your instruments' addresses, then try them with: hbt-station doctor --bench keithley-pna.yaml
+name: keithley-pna
+description: A Keithley 2602B and a Keysight PNA on a manual prober
+
+instruments:
+  smu: {driver: keithley2600, address: "TCPIP::smu.example::5025::SOCKET"}
+  vna: {driver: pna, address: "TCPIP::pna.example::5025::SOCKET"}
+
+terminals:
+  base: {instrument: smu, channel: a}
+  collector: {instrument: smu, channel: b}
+
+vna:
+  instrument: vna
+  channel: 1
+  ports: {base: 1, collector: 2}

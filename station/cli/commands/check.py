@@ -1,0 +1,28 @@
+"""`hbt-station check`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from station.cli.run_options import SequenceName
+
+
+def check(
+    sequence: SequenceName,
+    bench: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Also check that this bench can run it.")
+    ] = None,
+    points: Annotated[bool, typer.Option("--points", help="List every bias point of each step.")] = False,
+) -> None:
+    """Validate a sequence, list its plan and estimate its time. Touches no instrument."""
+    from station.config.loading import load_bench, load_sequence
+    from station.config.options import small_signal_options, vbic_options
+    from station.planning.listing import list_plan
+    from station.planning.planner import make_plan
+
+    file = load_sequence(sequence)
+    plan = make_plan(file, load_bench(bench).bench if bench else None)
+    small_signal_options(file)
+    vbic_options(file)
+    print(*list_plan(plan, every_point=points), sep="\n")

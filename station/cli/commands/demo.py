@@ -1,0 +1,9 @@
+"""`hbt-station demo`."""
+
+from station.cli.commands.run import run
+from station.cli.run_options import Headless, Out, Seed, TimeScale
+
+
+def demo(headless: Headless = False, out: Out = None, time_scale: TimeScale = None, seed: Seed = 0) -> None:
+    """Run the cold and hot sequence on the simulated bench."""
+    run("cold-hot", sim=True, headless=headless, out=out, time_scale=time_scale, seed=seed)

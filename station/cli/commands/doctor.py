@@ -1,0 +1,28 @@
+"""`hbt-station doctor`."""
+
+import typer
+
+from station.cli.run_options import BenchPath
+
+_MARKS = {"ok": ("ok", "green"), "warning": ("check", "yellow"), "error": ("FAULT", "bold red")}
+
+
+def doctor(bench: BenchPath) -> None:
+    """Identify each instrument and the calibration, without sourcing or changing anything."""
+    from rich.table import Table
+    from rich.text import Text
+
+    from station.cli.output import console
+    from station.config.loading import load_bench
+    from station.engine.checkup import examine
+    from station.engine.rig import Rig
+    from station.locks import lock_bench
+
+    file = load_bench(bench)
+    with lock_bench(file.bench, "`hbt-station doctor`"), Rig(file.bench) as rig:
+        findings = list(examine(rig))
+    table = Table.grid(padding=(0, 2))
+    for finding in findings:
+        table.add_row(Text(*_MARKS[finding.level]), Text(finding.subject), Text(finding.text))
+    console().print(table)
+    raise typer.Exit(int(any(finding.level == "error" for finding in findings)))

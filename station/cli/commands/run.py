@@ -1,0 +1,41 @@
+"""`hbt-station run`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from extraction.errors import InputError
+from station.cli.run_options import Headless, Out, Seed, SequenceName, TimeScale, Yes
+
+
+def run(
+    sequence: SequenceName,
+    bench: Annotated[Path | None, typer.Option(metavar="FILE", help="The bench file.")] = None,
+    sim: Annotated[bool, typer.Option("--sim", help="Use the simulated bench.")] = False,
+    headless: Headless = False,
+    out: Out = None,
+    lot: Annotated[str, typer.Option(help="A label, stored with the run.", show_default=False)] = "",
+    wafer: Annotated[str, typer.Option(help="A label, stored with the run.", show_default=False)] = "",
+    device: Annotated[str, typer.Option(help="A label, stored with the run.", show_default=False)] = "",
+    yes: Yes = False,
+    time_scale: TimeScale = None,
+    seed: Seed = 0,
+) -> None:
+    """Measure a sequence, extracting each sweep as it arrives."""
+    if (bench is not None) == sim:
+        raise InputError("a run needs one bench", remedy="Give either --bench FILE or --sim.")
+    from station.cli.running import conduct, has_console, simulated_pace
+    from station.config.loading import load_bench, load_sequence
+    from station.session import Session
+    from station.simulation import Simulation
+
+    in_console = has_console(headless)
+    session = Session.create(
+        load_sequence(sequence),
+        load_bench(bench) if bench else Simulation(simulated_pace(time_scale, in_console), seed),
+        out=out,
+        labels={"lot": lot, "wafer": wafer, "device": device},
+        time_scale=time_scale,
+    )
+    raise typer.Exit(conduct(session, in_console=in_console, yes=yes))

@@ -1,0 +1,58 @@
+"""`hbt-station sim`."""
+
+import threading
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from extraction.errors import InputError
+from station.cli.run_options import Seed
+
+_HEADER = "# Written by `hbt-station sim`, and good while it serves.\n"
+
+
+def sim(
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The bench file to write.")] = Path(
+        "simulated-bench.yaml"
+    ),
+    smu: Annotated[str, typer.Option(help="keithley2600, keithley2400, b2900 or b1500.")] = "keithley2600",
+    vna: Annotated[str, typer.Option(help="pna, rohde-schwarz or none.")] = "pna",
+    prober: Annotated[str, typer.Option(help="sentio, velox or none.")] = "sentio",
+    four_terminals: Annotated[
+        bool, typer.Option("--four-terminals", help="SMUs on the emitter and the substrate too.")
+    ] = False,
+    pnp: Annotated[bool, typer.Option("--pnp", help="A wafer of pnp transistors.")] = False,
+    time_scale: Annotated[
+        float, typer.Option(min=0, max=100, metavar="FACTOR", help="1 is a real pace; 0 answers at once.")
+    ] = 1.0,
+    seed: Seed = 0,
+) -> None:
+    """Serve the simulated bench on loopback until Ctrl-C, and write its bench file."""
+    from sim_instruments.bench import SimulatedBench
+    from station.config.terminals import TERMINALS
+    from station.signals import on_stop_signals
+    from station.simulation import bench_text
+
+    if out.exists() and not (out.is_file() and out.read_bytes().startswith(_HEADER.strip().encode())):
+        raise InputError("this is not a simulated bench's file", out, remedy="Choose another --out.")
+    stopped = threading.Event()
+    simulated = SimulatedBench(
+        smu=smu,
+        vna=None if vna == "none" else vna,
+        prober=None if prober == "none" else prober,
+        terminals=TERMINALS[: 4 if four_terminals else 2],
+        polarity="pnp" if pnp else "npn",
+        time_scale=time_scale,
+        seed=seed,
+    )
+    simulated.witness.follows_ramps = False
+    with on_stop_signals(stopped.set), simulated:
+        description = simulated.description()
+        out.parent.mkdir(parents=True, exist_ok=True)
+        out.write_text(_HEADER + bench_text(description), encoding="utf-8")
+        for name, instrument in description["instruments"].items():
+            print(f"{name:8}{instrument['driver']:15}{instrument['address']}")
+        print(f"Serving until Ctrl-C. Try: hbt-station run cold-hot --bench {out}", flush=True)
+        while not stopped.wait(0.2):
+            pass

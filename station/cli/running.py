@@ -1,0 +1,49 @@
+"""Taking a session through to its end, in the console or headless, and giving the exit status."""
+
+import sys
+
+from extraction.errors import InputError
+from station.cli.headless import Headless
+from station.cli.summary import Summary, print_ending
+from station.events import State
+from station.session import Session
+
+
+def has_console(headless: bool) -> bool:
+    return not headless and sys.stdin.isatty() and sys.stdout.isatty()
+
+
+def simulated_pace(time_scale: float | None, in_console: bool) -> float:
+    return float(in_console) if time_scale is None else time_scale
+
+
+def conduct(session: Session, *, in_console: bool, yes: bool) -> int:
+    summary, unattended = Summary(session), False
+    with session:
+        if in_console:
+            from station.ui.launch import run_in_console
+
+            run_in_console(session)
+        else:
+            # The simulated prober moves itself, so its prompts need no answer.
+            headless = Headless(session, confirms=yes or session.info.simulation is not None)
+            headless.run()
+            unattended = headless.lacked_operator
+    summary.print(with_notices=in_console)
+    print_ending(session)
+    return 1 if unattended else _exit_status(session)
+
+
+def run_console() -> int:
+    from station.ui.launch import open_console
+
+    sessions = open_console()
+    for session in sessions:
+        print_ending(session)
+    return _exit_status(sessions[-1]) if sessions else 0
+
+
+def _exit_status(session: Session) -> int:
+    if session.state is State.FAILED:
+        return 2 if isinstance(session.error, InputError) else 1
+    return 0 if session.state is State.DONE else 130

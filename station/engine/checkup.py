@@ -1,0 +1,79 @@
+"""Examining a bench by asking only: nothing is sourced, moved or set."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import Literal
+
+from drivers import protocols
+from drivers.errors import InstrumentError
+from extraction.units import format_quantity
+from station.config.terminals import LEVEL_UNIT
+from station.engine.rig import Rig
+
+Level = Literal["ok", "warning", "error"]
+Answer = tuple[Level, str]
+
+_CORRECTION: dict[protocols.CorrectionState, Answer] = {
+    "on": ("ok", "correction is on"),
+    "interpolated": ("ok", "correction is on, interpolated"),
+    "doubtful": ("warning", "correction is on, but the analyser doubts it; check or repeat the calibration"),
+    "off": ("warning", "correction is off; calibrate, or runs with RF are refused"),
+}
+
+
+@dataclass(frozen=True)
+class Finding:
+    subject: str
+    level: Level
+    text: str
+
+
+def examine(rig: Rig) -> Iterator[Finding]:
+    rig.connect()
+    for name, error in rig.unreachable.items():
+        yield Finding(name, "error", _without_name(error))
+    questions: list[tuple[str, Callable[[], Answer]]] = []
+    questions += [(name, partial(_identity, instrument)) for name, instrument in rig.instruments.items()]
+    questions += [(terminal, partial(_output, smu)) for terminal, smu in rig.smus.items()]
+    questions += [("calibration", partial(_calibration, rig.vna))] if rig.vna else []
+    questions += [("position", partial(_position, rig.prober))] if rig.prober else []
+    questions += [("chuck", partial(_temperature, rig.chuck))] if rig.chuck else []
+    for subject, ask in questions:
+        try:
+            yield Finding(subject, *ask())
+        except InstrumentError as error:
+            yield Finding(subject, "error", _without_name(error))
+
+
+def _without_name(error: InstrumentError) -> str:
+    return str(error).removeprefix(f"{error.instrument}: ")
+
+
+def _identity(instrument: protocols.Instrument) -> Answer:
+    found = instrument.identify()
+    details = (f"{found.vendor} {found.model}", found.serial and f"serial {found.serial}", found.firmware)
+    return "ok", ", ".join(filter(None, details))
+
+
+def _output(smu: protocols.Smu) -> Answer:
+    state = smu.state()
+    if not state.output:
+        return "ok", "output off"
+    level = f" at {format_quantity(state.level, LEVEL_UNIT[state.mode])}" if state.mode else ""
+    return "warning", f"output is ON{level}; `hbt-station off` ramps it down"
+
+
+def _calibration(vna: protocols.Vna) -> Answer:
+    calibration = vna.calibration()
+    level, text = _CORRECTION[calibration.state]
+    return level, f"{text} ({calibration.name})" if calibration.name else text
+
+
+def _position(prober: protocols.Prober) -> Answer:
+    at = prober.position()
+    return "ok", f"die {at.column},{at.row}, subsite {at.subsite}"
+
+
+def _temperature(chuck: protocols.Chuck) -> Answer:
+    return "ok", f"{chuck.temperature():.1f} °C, {'stable' if chuck.is_stable() else 'not yet stable'}"

@@ -1,0 +1,79 @@
+"""A plan in words, for the operator to check before it runs."""
+
+from collections.abc import Iterator
+
+from extraction.units import format_quantity
+from station.config.terminals import COMPLIANCE_UNIT, LEVEL_UNIT, Terminal
+from station.planning.plan import Plan, PlannedStep, Setpoint
+from station.planning.timing import format_duration
+
+_MOST_LISTED = 3
+
+
+def list_plan(plan: Plan, *, every_point: bool = False) -> Iterator[str]:
+    sequence = plan.sequence
+    yield ": ".join(filter(None, (sequence.name, sequence.description)))
+    width = max(len(step.name) for step in plan.steps)
+    for step in plan.steps:
+        yield from (f"     prompt: {prompt}" for prompt in step.prompts)
+        size, time = len(step.setpoints), format_duration(len(step.setpoints) * step.seconds_per_point)
+        yield f"{step.number + 1:3}  {step.name:{width}}  {count(size, 'point'):>11} {time:>11}  {describe_step(step)}"
+        if every_point and step.drives:
+            yield from (f"{'':9}{_setpoint(step, setpoint)}" for setpoint in step.setpoints)
+    yield from (f"     prompt: {prompt}" for prompt in plan.closing_prompts)
+    yield f"Within its limits: {describe_extent(plan)}"
+
+
+def describe_step(step: PlannedStep) -> str:
+    """`base 700 mV to 900 mV (≤ 1 mA); collector 1 V (≤ 40 mA); 100 MHz to 40 GHz`."""
+    parts = [_source(step, terminal) for terminal in step.drives]
+    if pins := [setpoint.pin for setpoint in step.setpoints if setpoint.pin is not None]:
+        parts.append(f"Pin {_values(pins, 'dBm')}")
+    if step.rf is None:
+        parts.append("DC only")
+    elif step.rf.stimulus:
+        ends = step.rf.stimulus.segments[0].start, step.rf.stimulus.segments[-1].stop
+        parts.append(" to ".join(format_quantity(end, "Hz") for end in dict.fromkeys(ends)))
+    else:
+        parts.append("the analyser's own frequencies")
+    return "; ".join(parts)
+
+
+def describe_extent(plan: Plan) -> str:
+    """`540 points · 12 dies · 20 °C, 50 °C · about 25 min 10 s`."""
+    sites = plan.sites()
+    dies = {site.die for site in sites if site.die}
+    subsites = {site.subsite for site in sites if site.subsite is not None}
+    temperatures = [site.temperature for site in sites if site.temperature is not None]
+    parts = (
+        count(len(plan), "point"),
+        dies and count(len(dies), "die"),
+        subsites and f"{len(subsites)} devices a die",
+        temperatures and _values(temperatures, "°C"),
+        f"about {format_duration(plan.seconds)}",
+    )
+    return " · ".join(part for part in parts if isinstance(part, str))
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def _source(step: PlannedStep, terminal: Terminal) -> str:
+    drive = step.drives[terminal]
+    levels = _values([setpoint.levels[terminal] for setpoint in step.setpoints], LEVEL_UNIT[drive.mode])
+    return f"{terminal} {levels} (≤ {format_quantity(drive.compliance, COMPLIANCE_UNIT[drive.mode])})"
+
+
+def _setpoint(step: PlannedStep, setpoint: Setpoint) -> str:
+    levels = [
+        f"{t} {format_quantity(setpoint.levels[t], LEVEL_UNIT[d.mode], 6)}" for t, d in step.drives.items()
+    ]
+    return ", ".join(levels + ([] if setpoint.pin is None else [f"Pin {setpoint.pin:g} dBm"]))
+
+
+def _values(values: list[float], unit: str) -> str:
+    distinct = list(dict.fromkeys(values))
+    if len(distinct) <= _MOST_LISTED:
+        return ", ".join(format_quantity(value, unit) for value in distinct)
+    return f"{format_quantity(min(distinct), unit)} to {format_quantity(max(distinct), unit)}"

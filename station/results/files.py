@@ -1,0 +1,104 @@
+"""The files beside a run's store: `results.csv`, `results.json` and the VBIC cards."""
+
+import json
+import time
+import zlib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from extraction.files import safe_name
+from extraction.files.results_table import result_rows, write_csv
+from extraction.files.saving import save_text
+from extraction.smallsignal.output import to_json
+from extraction.smallsignal.results import Extraction
+from station.results.specs import DeviceResult
+from station.site import Site
+from station.store import RunReader
+
+if TYPE_CHECKING:
+    from extraction.vbic.results import VbicResult
+
+_CSV, _JSON = "results.csv", "results.json"
+_REST_PER_WRITE = 20  # a long run spends at most a twentieth of its time on rewriting the files
+
+
+class ResultFiles:
+    """All of them can be made again from the store, so each is simply replaced."""
+
+    def __init__(self, folder: Path, labels: Mapping[str, str]) -> None:
+        self._folder, self._labels = folder, labels
+        # Compressed, so that a whole wafer takes little memory.
+        self._documents: dict[Site, bytes] = {}
+        self._rows: dict[Site, bytes] = {}
+        self._next_write = 0.0
+
+    def add(self, result: DeviceResult, extraction: Extraction | None) -> None:
+        site = result.site
+        labels: dict[str, object] = dict(self._labels)
+        if site.die:
+            labels |= {"die_column": site.die[0], "die_row": site.die[1]}
+        if site.subsite is not None:
+            labels["subsite"] = site.subsite
+        if site.temperature is not None:
+            labels["temperature"] = site.temperature
+        verdict = "" if result.verdict == "measured" else result.verdict
+        self._rows[site] = _pack(result_rows(extraction, labels, verdict))
+        self._documents[site] = _pack(
+            {
+                "labels": self._labels,
+                "site": {"die": site.die, "subsite": site.subsite, "temperature": site.temperature},
+                "verdict": result.verdict,
+                "reasons": result.reasons,
+                "values": result.values,
+                **to_json(extraction or Extraction(str(site), "", {}, temperature=site.temperature)),
+            }
+        )
+
+    def write_if_due(self) -> None:
+        if time.monotonic() >= self._next_write:
+            self.write()
+
+    def write(self, last_point: int | None = None) -> None:
+        """`last_point` says that the results cover the run up to that measurement."""
+        if not self._rows and (self._folder / _CSV).exists():
+            return  # a resumed run keeps its earlier results until there are new ones
+        started = time.monotonic()
+        documents = [zlib.decompress(packed).decode() for packed in self._documents.values()]
+        body = documents[0][1:-1] if len(documents) == 1 else '"devices": [\n' + ",\n".join(documents) + "\n]"
+        save_text(self._folder / _JSON, f'{{"last_point": {json.dumps(last_point)}, {body}}}\n')
+        del documents, body
+        rows = (row for packed in self._rows.values() for row in json.loads(zlib.decompress(packed)))
+        write_csv(self._folder / _CSV, rows)
+        self._next_write = time.monotonic() + _REST_PER_WRITE * (time.monotonic() - started)
+
+    def write_card(self, device: Site, result: "VbicResult") -> Path:
+        from extraction.vbic.output import write_vbic
+
+        folder = self._folder / "vbic"
+        if str(device):
+            folder /= safe_name("_".join(str(device).replace("·", " ").replace(",", " ").split()))
+        write_vbic(result, folder)
+        return folder / "model.lib"
+
+
+def read_devices(folder: Path) -> list[DeviceResult] | None:
+    """How the run judged its devices, or None unless its results cover every stored point."""
+    with RunReader(folder) as run:
+        try:
+            results = json.loads((run.folder / _JSON).read_text("utf-8"))
+            if results["last_point"] is None or run.arrivals(results["last_point"]):
+                return None
+            return [_device(document) for document in results.get("devices", [results])]
+        except (OSError, ValueError, KeyError, TypeError):
+            return None
+
+
+def _device(document: Mapping[str, Any]) -> DeviceResult:
+    place = document["site"]
+    site = Site(place["die"] and tuple(place["die"]), place["subsite"], place["temperature"])
+    return DeviceResult(site, document["verdict"], document["values"], tuple(document["reasons"]))
+
+
+def _pack(value: object) -> bytes:
+    return zlib.compress(json.dumps(value, allow_nan=False).encode())
