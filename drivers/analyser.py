@@ -10,20 +10,20 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
+from drivers.as_found import AsFound
 from drivers.blocks import BINARY_FORMAT, decode, decode_s
-from drivers.correction import CorrectionGuard
-from drivers.dialect import Dialect
+from drivers.dialect import Dialect, Mainframe
 from drivers.errors import CalibrationError, InstrumentError, LinkError, Refusal, SettingsLost
 from drivers.protocols import Calibration, Stimulus, Trace, VnaSettings
-from drivers.scpi import ScpiConnection
 from drivers.stimulus import describe_span, point_count, span
-from drivers.traces import provide_traces, remove_traces
+from drivers.traces import provide_traces
 
 _OPERATION_COMPLETE = 1
 _SHORTEST_POLL, _LONGEST_POLL = 0.0005, 0.02
+_POWER_RESOLUTION = 0.051  # dB
 
 
-class Analyser(ScpiConnection):
+class Analyser(Mainframe):
     dialect: ClassVar[type[Dialect]]
 
     @cached_property
@@ -33,6 +33,13 @@ class Analyser(ScpiConnection):
     def vna(self, channel: int, ports: tuple[int, int]) -> "Channel":
         key = int(channel), (int(ports[0]), int(ports[1]))
         if key not in self._made:
+            # An R&S analyser would silently make one, with its default power.
+            if channel not in (channels := self.channels()):
+                raise InstrumentError(
+                    self.name,
+                    f"there is no channel {channel}",
+                    f"Choose the calibrated one from {', '.join(map(str, channels))}.",
+                )
             self._made[key] = Channel(self.dialect(self, *key))
         return self._made[key]
 
@@ -54,11 +61,9 @@ class Channel:
     def __init__(self, dialect: Dialect) -> None:
         self._dialect = dialect
         self._analyser = dialect.analyser
-        self._hold_queries = (":FORM?", dialect.free_running_query())
+        self._hold_queries = (":FORM?", f"{dialect.running(dialect.channel)}?")
         self._source_queries = (":OUTP?", *dialect.power_queries())
-        self._guard: CorrectionGuard | None = None
-        self._operator_settings: list[str] = []
-        self._operator_bandwidth = ""
+        self._as_found: AsFound | None = None
         self._set_up: _SetUp | None = None
         self._power: list[str] = []
         self._rf = False
@@ -75,11 +80,16 @@ class Channel:
         self.set_rf(False)
         dialect = self._dialect
         dialect.recover_from_reset()
-        guard = self._guard or self._remember_operator()
-        self._analyser.send(";".join([":OUTP OFF", *dialect.hold(), *BINARY_FORMAT]))
+        as_found = self._as_found = self._as_found or AsFound(dialect)
+        # The RF switch serves all channels, and another one would sweep the device at its own power.
+        hold = [f"{dialect.running(channel)} {dialect.held}" for channel in self._analyser.channels()]
+        self._analyser.send(";".join([":OUTP OFF", *hold, *dialect.triggering(), *BINARY_FORMAT]))
         with self._explained_by_reset():
-            stimulus = guard.apply(settings.stimulus, settings.allow_uncalibrated)
-            bandwidth = float(settings.if_bandwidth) if settings.if_bandwidth else self._operator_bandwidth
+            stimulus = as_found.guard.apply(settings.stimulus, settings.allow_uncalibrated)
+            if stimulus.kind == "segments":
+                # Powers in the segment table would override ours.
+                self._analyser.send(f"{dialect.segment_power} OFF")
+            bandwidth = float(settings.if_bandwidth) if settings.if_bandwidth else as_found.bandwidth
             self._analyser.send(
                 ";".join([f"{dialect.sens}:BAND {bandwidth}", *dialect.averaging(int(settings.averages))])
             )
@@ -88,12 +98,6 @@ class Channel:
             if not settings.allow_uncalibrated:
                 self._check_correction(traces)
             self._set_up = self._record(stimulus, traces, settings.averages)
-
-    def _remember_operator(self) -> CorrectionGuard:
-        self._operator_bandwidth = self._analyser.ask(f"{self._dialect.sens}:BAND?")[0]
-        self._operator_settings = self._dialect.operator_settings()
-        self._guard = CorrectionGuard(self._dialect)
-        return self._guard
 
     def _check_correction(self, traces: list[str]) -> None:
         """A calibration of other ports, or of one port, leaves some traces uncorrected."""
@@ -130,6 +134,15 @@ class Channel:
     def set_power(self, power: tuple[float, float]) -> None:
         commands = self._dialect.power((float(power[0]), float(power[1])))
         self._set_source(commands)
+        reached = [self._analyser.number(answer.partition(",")[0]) for answer in self._source_answers[1:3]]
+        if not all(abs(got - dbm) < _POWER_RESOLUTION for got, dbm in zip(reached, power, strict=True)):
+            self._set_up = None
+            self.set_rf(False)
+            raise Refusal(
+                self._analyser.name,
+                "asked for {:g} and {:g} dBm, the analyser set {:g} and {:g} dBm".format(*power, *reached),
+                "Choose powers within its range, or add an attenuator and give its loss in the bench file.",
+            )
         self._power = commands
 
     def set_rf(self, on: bool) -> None:
@@ -138,7 +151,9 @@ class Channel:
             self._configured()
             self._set_source([*self._power, ":OUTP ON"], rf=True)
         else:
-            abandon = [":ABOR", *self._dialect.hold()] if self._started is not None else []
+            dialect = self._dialect
+            hold = f"{dialect.running(dialect.channel)} {dialect.held}"
+            abandon = [] if self._started is None else [*dialect.abort, hold]
             self._started = None
             self._set_source([":OUTP OFF", *abandon], rf=False)
 
@@ -194,12 +209,8 @@ class Channel:
     def restore(self) -> None:
         self._set_up = None
         self.set_rf(False)
-        if self._guard:
-            self._dialect.recover_from_reset()
-            remove_traces(self._dialect)
-            self._guard.restore()
-            bandwidth = f"{self._dialect.sens}:BAND {self._operator_bandwidth}"
-            self._analyser.send(";".join([bandwidth, *self._operator_settings, ":OUTP OFF"]))
+        if self._as_found:
+            self._as_found.restore()
 
     def _configured(self) -> _SetUp:
         if self._set_up is None:

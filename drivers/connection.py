@@ -19,6 +19,8 @@ class Connection(ABC):
 
     models: ClassVar[str]
     terminator: ClassVar[str] = "\n"
+    may_omit_terminator: ClassVar[bool] = False
+    _identity: Identity
 
     def __init__(self, link: Link) -> None:
         self.link = link
@@ -70,7 +72,7 @@ class Connection(ABC):
         )
 
     def _open(self) -> None:
-        self.link.open(self.terminator)
+        self.link.open(self.terminator, self.may_omit_terminator)
         self._identity = self._ask_identity()
         self._start()
 

@@ -32,6 +32,10 @@ class CorrectionGuard:
         self._sweep_type = self._analyser.ask(f"{dialect.sens}:SWE:TYPE?")[0]
         self._left_calibrated_sweep = False
 
+    @property
+    def found_segments(self) -> bool:
+        return self._stimulus is not None and self._stimulus.kind == "segments"
+
     def apply(self, wanted: Stimulus | None, allow_uncalibrated: bool) -> Stimulus:
         """Set `wanted`, or else the operator's stimulus, and return what was set."""
         if self._left_calibrated_sweep:

@@ -31,6 +31,7 @@ class Channel(ScpiChannel):
             ":SENS:FUNC 'VOLT','CURR'",
             ":FORM:DATA ASC",
             ":FORM:ELEM VOLT,CURR,STAT",
+            ":ARM:COUN 1",
             ":TRIG:COUN 1",
             # With auto-clear, a reading would switch the output on and off.
             ":SOUR:CLE:AUTO 0",

@@ -4,6 +4,7 @@ from drivers.analyser import Analyser
 from drivers.dialect import Dialect
 from drivers.protocols import Calibration, CorrectionState
 from drivers.scpi import quote, unquote
+from drivers.traces import select_any_trace
 
 _NO_CAL_SET = "No Calset Selected"
 _STATES: dict[str, CorrectionState] = {
@@ -19,12 +20,17 @@ class PnaDialect(Dialect):
     define_trace = "PAR:DEF:EXT"
     axis = "X?"
     calibrated_axis = "CORR:CSET:STIM?"
+    abort = (":ABOR",)
+    held = "HOLD"
     guards_span = True
 
     _recoverable: str | None = None
     """The first cal set seen; empty if a reset would also lose port extensions or fixture removal."""
 
     def calibration(self) -> Calibration:
+        # The indicator is a trace's, and asking with none selected is an error.
+        if not unquote(self.analyser.ask(f"{self.calc}:PAR:SEL?")[0]):
+            select_any_trace(self)
         on, name, indicator = self.analyser.ask(*self.calibration_queries())
         name = "" if unquote(name) == _NO_CAL_SET else unquote(name)
         if not self.analyser.integer(on):
@@ -50,19 +56,17 @@ class PnaDialect(Dialect):
         if self._recoverable and self.calibration() == Calibration("off"):
             self.analyser.send(f":OUTP OFF;{self.sens}:CORR:CSET:ACT {quote(self._recoverable)},1")
 
-    def operator_settings(self) -> list[str]:
+    def changed_settings(self) -> list[str]:
         averaging = (f"{self.sens}:{name}" for name in ("AVER", "AVER:COUN", "AVER:MODE", "SWE:GRO:COUN"))
         power = (f"{self.sour}:POW{port}" for port in self.ports)
-        coupling = f"{self.sour}:POW:COUP"
-        return self._as_now(
-            *averaging, coupling, *power, ":FORM", ":FORM:BORD", ":TRIG:SOUR", f"{self.sens}:SWE:MODE"
-        )
+        return [*averaging, f"{self.sour}:POW:COUP", *power, ":TRIG:SOUR", ":SYST:ERR:REP:SUNL"]
 
-    def hold(self) -> list[str]:
-        return [":TRIG:SOUR IMM", f"{self.sens}:SWE:MODE HOLD", ":SYST:ERR:REP:SUNL ON"]
+    def triggering(self) -> list[str]:
+        """An unlevelled source is to count as an error, too."""
+        return [":TRIG:SOUR IMM", ":SYST:ERR:REP:SUNL ON"]
 
-    def free_running_query(self) -> str:
-        return f"{self.sens}:SWE:MODE?"
+    def running(self, channel: int) -> str:
+        return f":SENS{channel}:SWE:MODE"
 
     def averaging(self, count: int) -> list[str]:
         return [
@@ -90,3 +94,6 @@ class PnaDialect(Dialect):
 class Pna(Analyser):
     models = r"(keysight|agilent).*,(N52\d\d|E83\d\d)"
     dialect = PnaDialect
+
+    def channels(self) -> list[int]:
+        return [self.integer(number) for number in unquote(self.ask(":SYST:CHAN:CAT?")[0]).split(",")]

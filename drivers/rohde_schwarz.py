@@ -19,6 +19,7 @@ class RohdeSchwarzDialect(Dialect):
     define_trace = "PAR:SDEF"
     axis = "DATA:STIM?"
     calibrated_axis = "CORR:STIM?"
+    held = "OFF"
     guards_span = False
 
     def calibration(self) -> Calibration:
@@ -34,27 +35,28 @@ class RohdeSchwarzDialect(Dialect):
     def switch_correction_on(self, calibration: Calibration) -> str:
         return f"{self.sens}:CORR:STAT ON"
 
-    def operator_settings(self) -> list[str]:
-        names = ("AVER", "AVER:COUN", "SWE:COUN", *(["AVER:MODE"] if self._has_average_modes else []))
-        offsets = (f"{self.sour}:POW{port}:OFFS" for port in self.ports)
-        return self._as_now(
+    def changed_settings(self) -> list[str]:
+        names = ("AVER", "AVER:COUN", "SWE:COUN", *([] if self._is_zva else ["AVER:MODE"]))
+        return [
             *(f"{self.sens}:{name}" for name in names),
             f"{self.sour}:POW",
-            *offsets,
-            ":FORM",
-            ":FORM:BORD",
+            *(f"{self.sour}:POW{port}:OFFS" for port in self.ports),
             f":TRIG{self.channel}:SOUR",
-            f":INIT{self.channel}:CONT",
-        )
+            *([f":INIT{self.channel}:SCOP"] if self._is_zva else []),
+        ]
 
-    def hold(self) -> list[str]:
-        return [f":TRIG{self.channel}:SOUR IMM", f":INIT{self.channel}:CONT OFF"]
+    def triggering(self) -> list[str]:
+        """A ZVA would sweep all its channels."""
+        return [
+            f":TRIG{self.channel}:SOUR IMM",
+            *([f":INIT{self.channel}:SCOP SING"] if self._is_zva else []),
+        ]
 
-    def free_running_query(self) -> str:
-        return f":INIT{self.channel}:CONT?"
+    def running(self, channel: int) -> str:
+        return f":INIT{channel}:CONT"
 
     def averaging(self, count: int) -> list[str]:
-        complex_mean = [f"{self.sens}:AVER:MODE RED"] if self._has_average_modes else []
+        complex_mean = [] if self._is_zva else [f"{self.sens}:AVER:MODE RED"]
         return [
             f"{self.sens}:AVER {int(count > 1)}",
             f"{self.sens}:AVER:COUN {count}",
@@ -69,7 +71,7 @@ class RohdeSchwarzDialect(Dialect):
         return [*levels, f"{self.sour}:POW {min(power)!r}"]
 
     def power_queries(self) -> list[str]:
-        return [f"{self.sour}:POW?", *(f"{self.sour}:POW{port}:OFFS?" for port in self.ports)]
+        return [*(f"{self.sour}:POW{port}:OFFS?" for port in self.ports), f"{self.sour}:POW?"]
 
     def trigger(self) -> str:
         return f":INIT{self.channel}:IMM"
@@ -79,10 +81,14 @@ class RohdeSchwarzDialect(Dialect):
         return self.analyser.number(self.analyser.ask(f"{self.sens}:{query}")[0])
 
     @property
-    def _has_average_modes(self) -> bool:
-        return not self.analyser.identify().model.upper().startswith("ZV")
+    def _is_zva(self) -> bool:
+        return self.analyser.identify().model.upper().startswith("ZV")
 
 
 class RohdeSchwarz(Analyser):
     models = r"rohde.*,Z[NV][A-Z]"
     dialect = RohdeSchwarzDialect
+
+    def channels(self) -> list[int]:
+        """The catalogue lists a number and a name for each."""
+        return [self.integer(number) for number in unquote(self.ask(":CONF:CHAN:CAT?")[0]).split(",")[::2]]

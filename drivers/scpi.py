@@ -1,5 +1,6 @@
 """SCPI messages, each with its error check in the same round trip."""
 
+import logging
 import re
 
 from drivers.connection import Connection
@@ -7,12 +8,18 @@ from drivers.connection import Connection
 _ERROR = re.compile(r'(?:^|;)([-+]?\d+),\s*"((?:[^"]|"")*)"$')
 _SEPARATOR = re.compile(r""";(?=(?:[^"']|"[^"]*"|'[^']*')*$)""")
 
+log = logging.getLogger(__name__)
+
 
 class ScpiConnection(Connection):
     def _start(self) -> None:
-        reply = self.link.query("*CLS\n:SYST:ERR?")
-        if not _ERROR.fullmatch(reply):
+        """A query that the instrument does not know gets no reply, and only its error queue says why."""
+        reply = self.link.query(":SYST:ERR?;*CLS")
+        error = _ERROR.fullmatch(reply)
+        if not error:
             raise self.link.garbled(reply)
+        if int(error[1]):
+            log.info("%s had an error in its queue: %s", self.name, reply)
 
     def send(self, commands: str, *queries: str) -> list[str]:
         """Send `commands`, then answer `queries`.

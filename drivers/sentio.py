@@ -1,8 +1,9 @@
 """MPI probe stations under SENTIO, with their thermal chucks."""
 
 import re
+from contextlib import suppress
 
-from drivers.errors import Refusal
+from drivers.errors import LinkError, Refusal
 from drivers.prober import MOVE_TIME, ProbeStation
 from drivers.protocols import Identity, Position
 
@@ -34,6 +35,12 @@ class Sentio(ProbeStation):
         reply = self.link.query("*IDN?")
         if _REPLY.fullmatch(reply) and "Version:" in reply:
             raise self.link.garbled(reply)
+
+    def close(self) -> None:
+        """Gives the operator SENTIO's screen back."""
+        with suppress(LinkError):
+            self.link.write("*LOCAL")
+        super().close()
 
     def position(self) -> Position:
         _, column, row = map(self.integer, self._fields(self._command("map:die:get_current_index"), ",", 3))

@@ -13,6 +13,11 @@ def _catalog(dialect: Dialect) -> dict[str, str]:
     return dict(zip(fields[::2], map(str.upper, fields[1::2]), strict=False))
 
 
+def select_any_trace(dialect: Dialect) -> None:
+    for name in list(_catalog(dialect))[:1]:
+        dialect.analyser.send(f"{dialect.calc}:PAR:SEL {quote(name)}")
+
+
 def provide_traces(dialect: Dialect) -> list[str]:
     """Add the traces that are missing. Returns the queries for S11, S12, S21 and S22, base first."""
     names = {parameter: name for name, parameter in _catalog(dialect).items()}
@@ -28,9 +33,7 @@ def provide_traces(dialect: Dialect) -> list[str]:
 
 def remove_traces(dialect: Dialect) -> None:
     """Delete the traces that this run, or one that was killed, added."""
-    names = list(_catalog(dialect))
-    commands = [f"{dialect.calc}:PAR:DEL {quote(name)}" for name in names if name.startswith(_OURS)]
-    operators = [name for name in names if not name.startswith(_OURS)]
-    commands += [f"{dialect.calc}:PAR:SEL {quote(name)}" for name in operators[:1]]
-    if commands:
-        dialect.analyser.send(";".join(commands))
+    ours = [name for name in _catalog(dialect) if name.startswith(_OURS)]
+    if ours:
+        dialect.analyser.send(";".join(f"{dialect.calc}:PAR:DEL {quote(name)}" for name in ours))
+    select_any_trace(dialect)

@@ -12,7 +12,8 @@ _AT_TEMPERATURE = (4, 8)
 
 
 class Velox(ProbeStation):
-    _message_id = 0
+    may_omit_terminator = True
+    _message_id = 1
 
     def _ask_identity(self) -> Identity:
         """From the version, as the message server on TCP has no `*IDN?`."""
@@ -53,7 +54,8 @@ class Velox(ProbeStation):
     def _command(self, name: str, arguments: str = "", *, moves: bool = False) -> str:
         patience = MOVE_TIME * self.link.timeout if moves else 0.0
         if self.link.is_socket:
-            self._message_id = self._message_id % 999 + 1
+            # From 2 to 999: the registration has 1.
+            self._message_id = max(self._message_id % 999 + 1, 2)
             reply = self.link.query(f"Cmd={self._message_id}:{name}:{arguments}", patience)
             parts = _TCP_REPLY.fullmatch(reply)
             if parts and int(parts["id"]) != self._message_id:

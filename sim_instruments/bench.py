@@ -6,13 +6,13 @@ from typing import Any, Self
 
 from extraction.errors import InputError
 from sim_instruments.faults import Faults
-from sim_instruments.instruments.b1500 import B1500
+from sim_instruments.instruments.b1500 import B1500, E5270
 from sim_instruments.instruments.b2900 import B2900
 from sim_instruments.instruments.base import Instrument
 from sim_instruments.instruments.keithley2400 import Keithley2400
 from sim_instruments.instruments.keithley2600 import Keithley2600
 from sim_instruments.instruments.pna import Pna
-from sim_instruments.instruments.rohde_schwarz import RohdeSchwarz
+from sim_instruments.instruments.rohde_schwarz import RohdeSchwarz, Zva
 from sim_instruments.instruments.sentio import Sentio
 from sim_instruments.instruments.velox import Velox
 from sim_instruments.server import HOST, Server
@@ -25,11 +25,14 @@ _FAMILIES: dict[str, Callable[..., Instrument]] = {
     "keithley2400": Keithley2400,
     "b2900": B2900,
     "b1500": B1500,
+    "e5270": E5270,
     "pna": Pna,
     "rohde-schwarz": RohdeSchwarz,
+    "zva": Zva,
     "sentio": Sentio,
     "velox": Velox,
 }
+_SHARED_DRIVERS = {"e5270": "b1500", "zva": "rohde-schwarz"}
 _FIRST_SERIAL = 4100001
 
 
@@ -66,7 +69,7 @@ class SimulatedBench:
     def _add(self, name: str, family: str, *wiring: list[str | None]) -> None:
         serial = _FIRST_SERIAL + len(self._instruments)
         instrument = _FAMILIES[family](self._wafer, self.faults.add_instrument(name), serial, *wiring)
-        self._instruments[name] = family, instrument
+        self._instruments[name] = _SHARED_DRIVERS.get(family, family), instrument
 
     def __enter__(self) -> Self:
         with ExitStack() as servers:
@@ -83,8 +86,8 @@ class SimulatedBench:
     def description(self) -> dict[str, Any]:
         """The bench file's content."""
         instruments = {
-            name: {"driver": family, "address": f"TCPIP::{HOST}::{self._ports[name]}::SOCKET"}
-            for name, (family, _) in self._instruments.items()
+            name: {"driver": driver, "address": f"TCPIP::{HOST}::{self._ports[name]}::SOCKET"}
+            for name, (driver, _) in self._instruments.items()
         }
         terminals = {terminal: dict(self._terminals[terminal]) for terminal in self.settings.families}
         bench: dict[str, Any] = {"name": "simulated", "instruments": instruments, "terminals": terminals}

@@ -15,7 +15,7 @@ _TRANSIENT = {
     "busy_after_disconnect": "the connection closes, and the next two are turned away",
     "reset": "the instrument returns to its factory settings",
     "truncated_block": "a block lacks the second half of its payload",
-    "no_terminator": "a reply with a block lacks its final LF",
+    "no_terminator": "a reply with a block, or any reply of Velox, lacks its final LF",
     "newline_in_block": "each number of a sweep holds the byte 0x0A",
     "split_block": "a block arrives in pieces",
     "corrupt_block": "16 bytes of a block are overwritten by a HiSLIP header",
@@ -27,6 +27,8 @@ _LASTING = {
     "calibration_lost": "correction is switched off, until the faults are cleared",
     "snp_format": "the PNA's SnP data is in magnitude and angle",
     "cw_mode": "the R&S analyser is in a CW sweep, and does not answer for its start frequency",
+    "second_channel": "another channel of the analyser sweeps freely, at the factory power",
+    "segment_power": "the segment table has powers of its own, at the factory level",
     "manual_trigger": "the analyser waits for a trigger that never comes",
 }
 FAULTS = _TRANSIENT | _LASTING

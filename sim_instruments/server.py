@@ -135,14 +135,14 @@ class Server:
             client.connection.sendall(reply[: len(reply) // 2])
             raise ConnectionAbortedError
         block = _BLOCK.search(reply, 0, 200)
+        if (block or not self._instrument.sends_blocks) and strikes("no_terminator"):
+            return [reply.removesuffix(terminator)]
         if not block:
             return [reply]
         start = block.end() + int(block[1])
         size = int(reply[block.end() : start])
         if strikes("truncated_block"):
             return [reply[: start + size // 2] + reply[start + size :]]
-        if strikes("no_terminator"):
-            return [reply.removesuffix(terminator)]
         if size >= len(_HISLIP_HEADER) and strikes("corrupt_block"):
             at = start + size // 32 * 16
             return [reply[:at] + _HISLIP_HEADER + reply[at + len(_HISLIP_HEADER) :]]

@@ -12,8 +12,9 @@ SMU_CHANNELS = {
     "keithley2400": ("1",),
     "b2900": ("1", "2"),
     "b1500": ("1", "2", "3", "4"),
+    "e5270": ("1", "2", "3", "4"),
 }
-VNAS = ("pna", "rohde-schwarz")
+VNAS = ("pna", "rohde-schwarz", "zva")
 PROBERS = ("sentio", "velox")
 SUBSITES = {"device": 0, "open": 1, "short": 2}
 

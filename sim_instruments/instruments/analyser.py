@@ -26,6 +26,8 @@ _BANDWIDTHS = [step * 10.0**decade for decade in range(7) for step in (1, 1.5, 2
 
 class Analyser(ScpiInstrument):
     own_faults = BLOCK_FAULTS | {"newline_in_block"}
+    sends_blocks = True
+    factory_power: ClassVar[float]
     first_trace: ClassVar[tuple[str, str]]
     fixed_frequency_type: ClassVar[str]
     factory_byte_order: ClassVar[str]
@@ -61,7 +63,7 @@ class Analyser(ScpiInstrument):
         self.on(":FORMat[:DATA]", self._set_format)
         self.on(":FORMat[:DATA]?", lambda _: f"REAL,{self._bits}" if self._bits else "ASC,0")
         self.on(":SYSTem:PRESet", lambda _: self.reset())
-        self.on(":ABORt", lambda _: self.abort())
+        self._segment_power = self.setting(":SENSe1:SEGMent:POWer[:LEVel]:CONTrol", Flag(), False)
         self.on("*OPC", self._flag_completion)
         self.on("*ESR?", self._event_status)
         self.on("*WAI", lambda _: self.when_complete(None))
@@ -73,7 +75,7 @@ class Analyser(ScpiInstrument):
     def add_commands(self) -> None: ...
 
     @abstractmethod
-    def power(self) -> tuple[float, float]: ...
+    def channel_power(self) -> tuple[float, float]: ...
 
     @abstractmethod
     def is_corrected(self) -> bool:
@@ -86,6 +88,8 @@ class Analyser(ScpiInstrument):
         return super().upsets() | {
             "calibration_lost": lambda: setattr(self, "correction", False),
             "manual_trigger": lambda: self.trigger_source.set("MAN"),
+            "second_channel": lambda: setattr(self, "second_channel_runs", True),
+            "segment_power": lambda: self._segment_power.set(True),
         }
 
     def _factory_state(self) -> None:
@@ -93,6 +97,8 @@ class Analyser(ScpiInstrument):
         self.traces = dict([self.first_trace])
         self.selected = self.first_trace[0]
         self.bandwidth, self.correction = 100e3, False
+        self.second_channel_runs: bool | None = None
+        """None while there is no such channel."""
         self._rf, self._bits = False, 0
         self._data: Complex | None = None
         self._ends_at, self._completion_wanted = 0.0, False
@@ -123,6 +129,21 @@ class Analyser(ScpiInstrument):
     def _switch_rf(self, on: bool, _: int = 1) -> None:
         self._rf = on
         self.wafer.switch_tone(self._tone() if on else None)
+
+    def power(self) -> tuple[float, float]:
+        """What reaches the ports."""
+        overridden = self.second_channel_runs or (
+            self.sweep.plan.kind == "SEGM" and self._segment_power.get()
+        )
+        return (self.factory_power, self.factory_power) if overridden else self.channel_power()
+
+    def channels(self) -> list[int]:
+        return [1] if self.second_channel_runs is None else [1, 2]
+
+    def run_second_channel(self, runs: bool) -> None:
+        if self.second_channel_runs is None:
+            raise Rejected(-114, "Header suffix out of range")
+        self.second_channel_runs = runs
 
     def _tone(self) -> Tone:
         """Between sweeps the source rests on the first frequency."""
@@ -229,6 +250,7 @@ class Analyser(ScpiInstrument):
 
     def _delete(self, request: Request) -> None:
         del self.traces[self.known_trace(unquoted(request[0]))]
+        self.selected = self.selected if self.selected in self.traces else ""
 
     def _set_bandwidth(self, hertz: float, _: int) -> None:
         self.bandwidth = next(allowed for allowed in _BANDWIDTHS if allowed >= hertz)

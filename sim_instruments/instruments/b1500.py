@@ -1,4 +1,4 @@
-"""A Keysight B1500A with four SMUs, each wired with separate force and sense leads."""
+"""A Keysight B1500A or E5270B with four SMUs, each wired with separate force and sense leads."""
 
 import re
 from collections import deque
@@ -29,6 +29,9 @@ _OVERFLOW, _OTHER_LIMITED, _LIMITED = 1, 4, 8
 class B1500(Instrument):
     terminator = b"\r\n"
     own_faults = frozenset({"overflow"})
+    identity = "Agilent Technologies,B1500A,0,A.06.01.2013.0401"
+    module = "B1517A,0"
+    has_extended_errors = True
 
     def __init__(
         self, wafer: Wafer, faults: InstrumentFaults, serial: int, terminals: Sequence[str | None]
@@ -37,9 +40,9 @@ class B1500(Instrument):
         self._outputs = [Output(self, terminal, _FACTORY) for terminal in terminals]
         self._errors: deque[int] = deque(maxlen=30)
         self._reset()
-        modules = ["B1517A,0"] * len(terminals) + ["0,0"] * (_SLOTS - len(terminals))
+        modules = [self.module] * len(terminals) + ["0,0"] * (_SLOTS - len(terminals))
         self._commands: dict[str, Callable[..., str | None]] = {
-            "*IDN?": lambda: "Agilent Technologies,B1500A,0,A.06.01.2013.0401",
+            "*IDN?": lambda: self.identity,
             "*OPC?": lambda: "1",
             "*RST": self._reset,
             "*LRN?": self._learn,
@@ -55,10 +58,11 @@ class B1500(Instrument):
             "DI": partial(self._force, True),
             "TV": partial(self._spot, "V"),
             "TI": partial(self._spot, "I"),
-            "ERRX?": self._next_error,
             "ERR?": self._four_errors,
             "EMG?": lambda code: _ERRORS.get(int(code), ""),
         }
+        if self.has_extended_errors:
+            self._commands["ERRX?"] = self._next_error
 
     def upsets(self) -> dict[str, Callable[[], None]]:
         return {"reset": self._reset}
@@ -175,6 +179,12 @@ class B1500(Instrument):
         codes = [*self._errors, 0, 0, 0, 0][:4]
         self._errors.clear()
         return ",".join(map(str, codes))
+
+
+class E5270(B1500):
+    identity = "Agilent Technologies,E5270B,0,B.01.10"
+    module = "E5281B,0"
+    has_extended_errors = False
 
 
 def _error(code: int) -> Rejected:

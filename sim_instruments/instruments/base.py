@@ -19,6 +19,7 @@ class Rejected(Exception):
 
 class Instrument(ABC):
     terminator: ClassVar[bytes] = b"\n"
+    sends_blocks: ClassVar[bool] = False
     own_faults: ClassVar[frozenset[str]] = frozenset()
     """Faults that it acts out in the course of a command. Those of `upsets` strike between commands."""
 

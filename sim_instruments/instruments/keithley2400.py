@@ -6,7 +6,7 @@ from sim_instruments.instruments.base import Rejected
 from sim_instruments.instruments.output import OutputSettings
 from sim_instruments.instruments.scpi import Request
 from sim_instruments.instruments.scpi_smu import ScpiSmu
-from sim_instruments.instruments.scpi_values import Choice, Flag, Number, short_form
+from sim_instruments.instruments.scpi_values import Choice, Count, Flag, Number, short_form
 
 
 class Keithley2400(ScpiSmu):
@@ -23,6 +23,7 @@ class Keithley2400(ScpiSmu):
         self.on("*IDN?", lambda _: identity)
         self.attribute(":SYSTem:RSENse", Flag(), self.settings, "kelvin")
         self.setting("[:SENSe1]:FUNCtion:CONCurrent", Flag(), True)
+        self.setting(":ARM:COUNt", Count(1, 1), 1)
         self.setting(":ROUTe:TERMinals", Choice("FRONt", "REAR"), "FRON")
         self.setting(":SOURce1:CLEar:AUTO", Flag(), False)
         self._off_mode = self.setting(

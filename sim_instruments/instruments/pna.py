@@ -1,6 +1,7 @@
 """A Keysight N5227B PNA."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,7 +13,6 @@ from sim_instruments.instruments.scpi_values import Choice, Count, Flag, Number,
 from sim_instruments.instruments.sweep_plan import Axis, SweepPlan, frequencies
 
 _CAL_SET = "OnWafer_LRRM"
-_FACTORY_POWER = -5.0
 _FORMATS: dict[str, Callable[[Complex], Real | Complex]] = {
     "MLOG": lambda s: 20 * np.log10(np.abs(s) + 1e-30),
     "MLIN": np.abs,
@@ -24,6 +24,7 @@ _FORMATS: dict[str, Callable[[Complex], Real | Complex]] = {
 
 
 class Pna(Analyser):
+    factory_power = -5.0
     first_trace = ("CH1_S11_1", "S11")
     fixed_frequency_type = "CW"
     factory_byte_order = "NORM"
@@ -32,17 +33,18 @@ class Pna(Analyser):
 
     def add_commands(self) -> None:
         self._mode, self._cal_set_active = "CONT", False
-        self._levels = [_FACTORY_POWER] * 2
+        self._levels = [self.factory_power] * 2
         self.on("*IDN?", lambda _: f"Keysight Technologies,N5227B,MY{self.serial},A.13.95.06")
         self.on("*OPT?", lambda _: '"200"')
         self.on("*OPC?", lambda _: self.when_complete("+1"))
-        self.on(":SYSTem:CHANnels:CATalog?", lambda _: '"1"')
+        self.on(":SYSTem:CHANnels:CATalog?", lambda _: self.quoted(",".join(map(str, self.channels()))))
         self.on(":SYSTem:ACTive:CHANnel?", lambda _: "+1")
         self.on(":SYSTem:ACTive:MEASurement?", lambda _: self.quoted(self.selected))
         self.on(":SYSTem:CAPability:HARDware:PORTs:COUNt?", lambda _: "+2")
         self.setting(":SYSTem:ERRor:REPort:SUNLeveled", Flag(), False)
         self._coupled = self.setting(":SOURce1:POWer:COUPle", Flag(), True)
-        self.bind(":SOURce1:POWer#[:LEVel][:IMMediate][:AMPLitude]", POWER, self._level, self._set_level)
+        power = replace(POWER, clamped=True)
+        self.bind(":SOURce1:POWer#[:LEVel][:IMMediate][:AMPLitude]", power, self._level, self._set_level)
         self._add_triggering()
         self._add_correction()
         self._add_traces()
@@ -50,10 +52,17 @@ class Pna(Analyser):
     def _add_triggering(self) -> None:
         modes = Choice("HOLD", "CONTinuous", "GROups", "SINGle")
         self.bind(":SENSe1:SWEep:MODE", modes, self._sweep_mode, self._set_sweep_mode)
+        self.bind(
+            ":SENSe2:SWEep:MODE",
+            modes,
+            lambda _: "CONT" if self.second_channel_runs else "HOLD",
+            lambda mode, _: self.run_second_channel(mode == "CONT"),
+        )
+        self.on(":ABORt", lambda _: self.abort())
         self.bind(":SENSe1:SWEep:TIME", Number(0, 86400), lambda _: self.sweep_seconds() / 2, lambda *_: None)
         self.on(":INITiate1[:IMMediate]", lambda _: self.trigger(1))
         self._group_size = self.setting(":SENSe1:SWEep:GROups:COUNt", Count(1, 2_000_000), 1)
-        self.setting(":SENSe1:AVERage:MODE", Choice("SWEEP", "POINt"), "SWEEP")
+        self.setting(":SENSe1:AVERage:MODE", Choice("SWEep", "POINt"), "SWE")
 
     def _add_correction(self) -> None:
         correction = ":SENSe1:CORRection"
@@ -88,7 +97,7 @@ class Pna(Analyser):
 
     def reset(self) -> None:
         self._mode, self._cal_set_active = "CONT", False
-        self._levels = [_FACTORY_POWER] * 2
+        self._levels = [self.factory_power] * 2
         super().reset()
 
     def calibrate(self) -> None:
@@ -102,7 +111,7 @@ class Pna(Analyser):
             self.correction = same_type and self._interpolates.get() and self.inside_calibration()
         super().changed()
 
-    def power(self) -> tuple[float, float]:
+    def channel_power(self) -> tuple[float, float]:
         return self._levels[0], self._levels[1]
 
     def is_corrected(self) -> bool:
@@ -147,6 +156,8 @@ class Pna(Analyser):
         return self.quoted(_CAL_SET if self._cal_set_active else "No Calset Selected")
 
     def _indicator(self, _: Request) -> str:
+        if not self.selected:
+            raise Rejected(103, "CALC measurement selection set to none")
         if not self.correction:
             return "NONE"
         return "MAST" if self.sweep.plan.axis == self.calibrated else "INT"
@@ -178,4 +189,4 @@ class Pna(Analyser):
         parts = {"RI": ("REAL", "IMAG"), "MA": ("MLIN", "PHAS")}.get(self._snp.get(), ("MLOG", "PHAS"))
         s = self.data()
         columns = [_FORMATS[part](s[:, row, source]) for source in (0, 1) for row in (0, 1) for part in parts]
-        return self.numbers(np.concatenate([self.frequency(), *columns]))
+        return self.numbers(np.concatenate([self.frequency(), *columns], dtype=np.float64))

@@ -1,4 +1,4 @@
-"""A Rohde & Schwarz ZNA67. Outside its calibration it claims to interpolate, and the data is wrong."""
+"""Rohde & Schwarz analysers. Outside the calibration they claim to interpolate, and the data is wrong."""
 
 from collections.abc import Callable
 
@@ -12,6 +12,8 @@ _COMPLEX_DATA = Choice("SDATa")
 
 
 class RohdeSchwarz(Analyser):
+    model = "ZNA67-2Port"
+    factory_power = -10.0
     no_error = '0,"No error"'
     first_trace = ("Trc1", "S21")
     fixed_frequency_type = "POINt"
@@ -24,12 +26,15 @@ class RohdeSchwarz(Analyser):
         self.faults.transient = set(self.faults.transient) - {"reset"}
         self._has_calibration = False
         self._offsets: dict[int, tuple[float, str]] = {}
-        self.on("*IDN?", lambda _: f"Rohde-Schwarz,ZNA67-2Port,{self.serial},2.86")
+        self.on("*IDN?", lambda _: f"Rohde-Schwarz,{self.model},{self.serial},2.86")
         self.on("*OPC?", lambda _: self.when_complete("1"))
         self.on(":INSTrument:PORT:COUNt?", lambda _: "2")
         self.setting(":INSTrument:NSELect", Count(1, 1), 1)
         self.setting(":CONFigure:CHANnel1[:STATe]", Flag(), True)
-        self._channel_power = self.setting(":SOURce1:POWer[:LEVel][:IMMediate][:AMPLitude]", POWER, -10.0)
+        self.on(":CONFigure:CHANnel#:CATalog?", self._list_channels)
+        self._level = self.setting(
+            ":SOURce1:POWer[:LEVel][:IMMediate][:AMPLitude]", POWER, self.factory_power
+        )
         self.on(":SOURce1:POWer#[:LEVel][:IMMediate]:OFFSet", self._set_offset)
         self.on(
             ":SOURce1:POWer#[:LEVel][:IMMediate]:OFFSet?", lambda r: "{:g},{}".format(*self._offset(r.index))
@@ -41,10 +46,20 @@ class RohdeSchwarz(Analyser):
     def _add_triggering(self) -> None:
         self._continuous = self.setting(":INITiate1:CONTinuous", Flag(), True)
         self._sweep_count = self.setting(":SENSe1:SWEep:COUNt", Count(1, 100_000), 1)
-        self.setting(":SENSe1:AVERage:MODE", Choice("AUTO", "REDuce", "FLATten", "MOVing"), "AUTO")
+        self.bind(
+            ":INITiate2:CONTinuous",
+            Flag(),
+            lambda _: bool(self.second_channel_runs),
+            lambda runs, _: self.run_second_channel(runs),
+        )
+        self._add_model_commands()
         self.on(":INITiate1[:IMMediate]", self._initiate)
         for header in (":SENSe1:SWEep:TIME?", ":SENSe1:SEGMent:SWEep:TIME:SUM?"):
             self.on(header, lambda _: f"{self.sweep_seconds():g}")
+
+    def _add_model_commands(self) -> None:
+        self.setting(":SENSe1:AVERage:MODE", Choice("AUTO", "REDuce", "FLATten", "MOVing"), "AUTO")
+        self.on(":INITiate:CONTinuous:ALL", lambda request: self._continuous.set(Flag().parse(request[0])))
 
     def _add_correction(self) -> None:
         correction = ":SENSe1:CORRection"
@@ -73,10 +88,9 @@ class RohdeSchwarz(Analyser):
         super().calibrate()
         self._has_calibration = self.correction
 
-    def power(self) -> tuple[float, float]:
+    def channel_power(self) -> tuple[float, float]:
         base, collector = (
-            dbm + (self._channel_power.get() if mode == "CPAD" else 0.0)
-            for dbm, mode in map(self._offset, (1, 2))
+            dbm + (self._level.get() if mode == "CPAD" else 0.0) for dbm, mode in map(self._offset, (1, 2))
         )
         return base, collector
 
@@ -85,6 +99,9 @@ class RohdeSchwarz(Analyser):
 
     def is_free_running(self) -> bool:
         return self._continuous.get()
+
+    def _list_channels(self, _: Request) -> str:
+        return self.quoted(",".join(f"{number},Ch{number}" for number in self.channels()))
 
     def _offset(self, port: int) -> tuple[float, str]:
         return self._offsets.get(Count(1, 2).parse(str(port)), (0.0, "CPAD"))
@@ -128,3 +145,10 @@ class RohdeSchwarz(Analyser):
         _COMPLEX_DATA.parse(request[0])
         self.known_trace("Ch1_SG_S11")
         return self.numbers(self.data().transpose(1, 2, 0))
+
+
+class Zva(RohdeSchwarz):
+    model = "ZVA67-2Port"
+
+    def _add_model_commands(self) -> None:
+        self.setting(":INITiate1[:IMMediate]:SCOPe", Choice("ALL", "SINGle"), "ALL")

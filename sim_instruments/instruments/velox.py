@@ -16,6 +16,8 @@ _AT_TEMPERATURE, _HEATING, _COOLING = 4, 1, 2
 
 
 class Velox(Prober):
+    own_faults = frozenset({"no_terminator"})
+
     def __init__(self, wafer: Wafer, faults: InstrumentFaults, serial: int) -> None:
         super().__init__(wafer, faults, serial)
         chuck = wafer.chuck
