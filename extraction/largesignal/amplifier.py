@@ -56,6 +56,7 @@ class Amplifier:
         self._orders = {"pout": (1, 1)} | {f"h{k}": (k, k) for k in range(2, harmonics + 1)}
         if conditions.tones == 2:
             self._orders |= {"im3": (1, 3), "im5": (1, 5)}
+        self.products = tuple(self._orders)[1:]
         self.quiescent = solve_dc(
             circuit,
             conditions.base,

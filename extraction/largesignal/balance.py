@@ -1,13 +1,13 @@
 """Harmonic balance on one grid: I(X) + jω·Q(X) = 0 at every node and line, by Newton's method.
 
-Each step is solved by GMRES on the exact Jacobian. Its preconditioner takes the envelope as slow, which leaves
-one single-tone Jacobian per envelope sample. For one tone that is the Jacobian itself.
+Each step is solved by GMRES on the exact Jacobian. Its preconditioner takes the envelope as slow, which
+leaves one single-tone Jacobian per envelope sample. For one tone that is the Jacobian itself.
 """
 
 from typing import Any
 
 import numpy as np
-from scipy.linalg import get_lapack_funcs
+from scipy.linalg.lapack import dgetrf, dgetrs
 from scipy.sparse.linalg import LinearOperator, gmres
 
 from extraction.arrays import Complex, Real
@@ -26,8 +26,6 @@ _LARGEST_STEP = 1e3  # V: beyond it the iteration has diverged
 _LEAKAGE = 1e-15  # S, in the Jacobian alone: for a node that only capacitors reach
 _STALE_ITERATIONS = 20  # about what new factors cost
 _FRESH_ITERATIONS = 120
-
-_factorise, _substitute = get_lapack_funcs(("getrf", "getrs"), dtype=np.float64)
 
 
 class Balance:
@@ -109,13 +107,13 @@ class Balance:
         for conductance, capacitance in zip(stamps.conductance, stamps.capacitance, strict=True):
             # LAPACK wants columns, so it is given the transpose, in place.
             transposed = self._carrier_jacobian(conductance, capacitance).T
-            self._factors.append(_factorise(transposed, overwrite_a=True)[:2])
+            self._factors.append(dgetrf(transposed, overwrite_a=True)[:2])
         return iterate(_FRESH_ITERATIONS)
 
     def _precondition(self, residual: Real) -> Real:
         step = np.zeros_like(residual)
         for sample, (lu, pivots) in enumerate(self._factors):
-            solution, _ = _substitute(lu, pivots, residual[sample].T[self._free].ravel(), trans=1)
+            solution, _ = dgetrs(lu, pivots, residual[sample].T[self._free].ravel(), trans=1)
             step[sample][:, self._free] = solution.reshape(len(self._free), -1).T
         return (step * self._weights).ravel()
 
@@ -126,7 +124,7 @@ class Balance:
         jacobian = np.zeros((len(free), width, len(free), width))
         differentiated = grid.multiplier(self._j_omega[0, :, 0]) @ grid.analysis
         for slopes, analysis in ((conductance, grid.analysis), (capacitance, differentiated)):
-            rows, columns = np.nonzero(slopes.any(axis=0)[np.ix_(free, free)])
+            rows, columns = np.nonzero(np.asarray(slopes.any(axis=0))[np.ix_(free, free)])
             in_time = slopes[:, free[rows], free[columns]].T[:, np.newaxis]
             blocks = (analysis * in_time).reshape(-1, len(slopes)) @ grid.synthesis
             jacobian[rows, :, columns] += blocks.reshape(-1, width, width)
@@ -136,13 +134,13 @@ class Balance:
         for port, pin in enumerate(PORTS):
             drops = sum(grid.multiplier(impedance[:, port, other]) @ currents[other] for other in range(2))
             jacobian[pin] = np.reshape(drops, jacobian.shape[1:])
-            jacobian[pin, :, pin] += grid.multiplier(on_voltage[:, port] + 0j)
+            jacobian[pin, :, pin] += grid.multiplier(on_voltage[:, port].astype(np.complex128))
         square = jacobian.reshape(len(free) * width, -1)
         square[np.diag_indices_from(square)] += _LEAKAGE
         return square
 
     def _carrier_embedding(self) -> tuple[Real, Complex]:
-        """The embedding at each harmonic. With two tones, most of the carrier's mean is envelope and not DC."""
+        """The embedding at each harmonic. With two tones, the carrier's mean is mostly envelope, not DC."""
         on_voltage, impedance = self.embedding.on_voltage[0].copy(), self.embedding.impedance[0].copy()
         mean = self.grid.index(0, 2)
         on_voltage[0], impedance[0] = self.embedding.on_voltage[mean], self.embedding.impedance[mean]

@@ -4,11 +4,15 @@ import cmath
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
+
 from extraction.arrays import Complex, Real
 from extraction.errors import InputError
 from extraction.twoport import Z0
 from extraction.units import format_quantity
-from extraction.vbic.model.dc import Source
+from extraction.vbic.card import Card
+from extraction.vbic.model.circuit import Circuit
+from extraction.vbic.model.dc import Source, solve_dc
 from extraction.vbic.model.temperature import ZERO_CELSIUS
 
 # From frequencies to the pads' parallel admittance and, inside it, their series impedance: each (n, 2, 2).
@@ -17,6 +21,9 @@ PadModel = Callable[[Real], tuple[Complex, Complex]]
 ROOM_TEMPERATURE = 27.0
 
 _WIDEST_SPACING = 0.2  # of the frequency: any wider, and IM5 runs into the mixing products near DC
+_ABOUT_ONSET = (-0.4, 0.8)  # V
+_TRIALS = 25
+_NARROWINGS = 5
 
 
 @dataclass(frozen=True)
@@ -61,3 +68,33 @@ class Conditions:
     @property
     def tones(self) -> int:
         return 1 if self.tone_spacing is None else 2
+
+    def to_json(self) -> dict[str, object]:
+        def parts(impedance: complex | None) -> list[float] | None:
+            return None if impedance is None else [impedance.real, impedance.imag]
+
+        return {
+            "frequency": self.frequency,
+            "tone_spacing": self.tone_spacing,
+            "source_impedance": parts(self.source_impedance),
+            "load_impedance": parts(self.load_impedance),
+            "envelope_impedance": parts(self.envelope_impedance),
+            "temperature": self.temperature,
+            "base_forced": "current" if self.base.is_current else "voltage",
+        }
+
+
+def voltage_for_current(card: Card, ic: float, collector: Source, temperature: float) -> float:
+    """The lowest VBE at which the card draws the collector current `ic`."""
+    circuit = Circuit(card)
+    vbe = card.sign * (circuit.onset_voltage(temperature) + np.linspace(*_ABOUT_ONSET, _TRIALS))
+    for _ in range(_NARROWINGS):
+        drawn = solve_dc(circuit, Source(vbe), collector, temperature=temperature).ic
+        first = int(np.argmax(card.sign * drawn >= card.sign * ic))
+        if not first:
+            break
+        vbe = np.linspace(vbe[first - 1], vbe[first], _TRIALS)
+    if not (first and np.isclose(drawn[first], ic, rtol=1e-3, atol=0)):
+        problem = f"no VBE gives the card a steady Ic of {format_quantity(ic, 'A')} at this VCE"
+        raise InputError(problem, remedy="Check the current and its sign, or give VBE or Ib.")
+    return float(vbe[-1])

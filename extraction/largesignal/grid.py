@@ -1,7 +1,8 @@
 """The frequencies that harmonic balance keeps, and the transforms between them and time.
 
 A signal is x = Re Σ X(k, m)·exp(j·(k·θ + m·φ)), where θ = 2π·f·t is the carrier's phase, φ = π·spacing·t the
-envelope's, and k + m is even. The two tones are (1, ±1), IM3 is (1, ±3) and IM5 is (1, ±5). It has three forms:
+envelope's, and k + m is even. The two tones are (1, ±1), IM3 is (1, ±3) and IM5 is (1, ±5).
+It has three forms:
 
     lines     (sideband, harmonic, ...)   complex X(k, m)
     state     (envelope sample, 2·harmonics + 1, ...)   the carrier's mean, real and imaginary parts at each φ

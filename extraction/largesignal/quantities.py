@@ -1,18 +1,37 @@
 """The quantities of a power sweep, defined once for measurement and prediction alike."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from extraction.arrays import Real
+from extraction.estimate import finite_or_none
 
 COMPRESSION = 1.0  # dB
 
 _LABELS = {"pout": "Pout", "gain": "Gain", "ic": "Ic", "ib": "Ib"}
 
 
+class Level(NamedTuple):
+    """A compression or intercept point, in dBm per tone at the input and at the output."""
+
+    pin: float
+    pout: float
+
+
+def level_json(level: Level | None) -> dict[str, float | None] | None:
+    return level and {name: finite_or_none(value) for name, value in level._asdict().items()}
+
+
 def label(name: str) -> str:
     """`im3` as IM3, and the second harmonic `h2` as H2."""
     return _LABELS.get(name, name.upper())
+
+
+def is_product(name: str) -> bool:
+    """Whether this is a harmonic or an intermodulation product."""
+    return name[-1].isdigit()
 
 
 def watts(dbm: ArrayLike) -> Real:
@@ -26,7 +45,7 @@ def power_added_efficiency(pin: ArrayLike, pout: ArrayLike, tones: int, supplied
     )
 
 
-def compression_bracket(gain: Real, small_signal_gain: float) -> int | None:
-    """The first point that is compressed by 1 dB or more."""
-    compressed = np.flatnonzero(gain <= small_signal_gain - COMPRESSION)
-    return int(compressed[0]) if compressed.size else None
+def intercept(pin: float, pout: float, im3: float) -> Level:
+    """Where lines of slope 1 through Pout and of slope 3 through IM3 meet."""
+    rise = (pout - im3) / 2
+    return Level(pin + rise, pout + rise)

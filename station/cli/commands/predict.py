@@ -1,0 +1,80 @@
+"""`hbt-station predict`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def predict(
+    card: Annotated[Path, typer.Argument(metavar="CARD", help="A VBIC card, such as `vbic` writes.")],
+    vce: Annotated[str, typer.Option(metavar="1.2V", help="The collector's supply.")],
+    frequency: Annotated[str, typer.Option(metavar="2GHz", help="Of the tone, or midway between two.")],
+    pin: Annotated[
+        str,
+        typer.Option(
+            metavar="-50dBm:-10dBm:2dB",
+            help="Available power per tone: START:STOP:STEP, one value, or several of these between commas.",
+        ),
+    ],
+    vbe: Annotated[str | None, typer.Option(metavar="0.85V", help="Hold the base at this voltage.")] = None,
+    ib: Annotated[str | None, typer.Option(metavar="10uA", help="Or hold it at this current.")] = None,
+    ic: Annotated[
+        str | None,
+        typer.Option(metavar="5mA", help="Or hold it at the VBE that gives this Ic without drive."),
+    ] = None,
+    two_tone: Annotated[
+        str | None, typer.Option(metavar="1MHz", help="Drive with two tones this far apart: IM3, IM5, IP3.")
+    ] = None,
+    source_impedance: Annotated[
+        str, typer.Option("--source-impedance", "--zs", metavar="OHMS", help="Like 50 or 25+10j.")
+    ] = "50",
+    load_impedance: Annotated[
+        str, typer.Option("--load-impedance", "--zl", metavar="OHMS", help="Like 50 or 25+10j.")
+    ] = "50",
+    envelope_impedance: Annotated[
+        str | None,
+        typer.Option(
+            metavar="OHMS", help="What both ports see at the tone spacing [default: source and load]."
+        ),
+    ] = None,
+    temperature: Annotated[str, typer.Option(metavar="CELSIUS", help="Ambient temperature.")] = "27",
+    harmonics: Annotated[int, typer.Option(metavar="N", help="The highest harmonic to report.")] = 3,
+    json: Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")] = False,
+) -> None:
+    """Predict power, compression, harmonics and intermodulation from a card."""
+    from threadpoolctl import threadpool_limits
+
+    from extraction.largesignal import prediction
+    from extraction.largesignal.conditions import Conditions
+    from extraction.largesignal.parsing import parse_drives, parse_impedance
+    from extraction.vbic.model.dc import Source
+    from extraction.vbic.spice import read_card
+    from station.cli.output import console, print_json, print_notices, progress_bar
+    from station.cli.power_options import base_source, parsed, quantity
+    from station.cli.power_tables import print_prediction
+
+    drives, model = parsed("--pin", parse_drives, pin), read_card(card)
+    collector, celsius = Source(quantity("--vce", vce, "V")), quantity("--temperature", temperature, "°C")
+    conditions = Conditions(
+        base_source(model, collector, celsius, vbe, ib, ic),
+        collector,
+        quantity("--frequency", frequency, "Hz"),
+        None if two_tone is None else quantity("--two-tone", two_tone, "Hz"),
+        parsed("--source-impedance", parse_impedance, source_impedance),
+        parsed("--load-impedance", parse_impedance, load_impedance),
+        None
+        if envelope_impedance is None
+        else parsed("--envelope-impedance", parse_impedance, envelope_impedance),
+        celsius,
+    )
+    # The matrices are small, so more threads only get in each other's way.
+    with progress_bar() as progress, threadpool_limits(1):
+        result = prediction.predict(model, conditions, drives, harmonics, progress)
+    if json:
+        print_json(result.to_json())
+    else:
+        print_prediction(result, card.name, console())
+    print_notices(result.notices)
+    if not any(point.converged for point in result.points):
+        raise typer.Exit(1)
