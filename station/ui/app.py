@@ -12,8 +12,9 @@ from textual.screen import Screen
 
 from drivers.errors import InstrumentError
 from extraction.errors import InputError
+from station.session import Session
 from station.ui.commands import EVERYWHERE, LOOKING, MEASURING, SAFE_KEY
-from station.ui.feed import Feed
+from station.ui.feed import Feed, SessionFeed
 from station.ui.ink import printable
 from station.ui.screens.dialogs import Confirm
 from station.ui.screens.help import Help
@@ -38,6 +39,7 @@ class Console(App[None]):
         Binding("f1,question_mark", "help", "Help", key_display="F1"),
         Binding("q", "quit", show=False),
         Binding("ctrl+q", "quit", "Quit", priority=True),
+        Binding("ctrl+p", "command_palette", "Commands", show=False, priority=True),
     ]
 
     def __init__(self, feed: Feed | None = None) -> None:
@@ -55,6 +57,10 @@ class Console(App[None]):
         for theme in (DARK, LIGHT):
             self.register_theme(theme)
         self.theme = DARK.name
+
+    @property
+    def sessions(self) -> list[Session]:
+        return [feed.session for feed in self.opened if isinstance(feed, SessionFeed)]
 
     def on_mount(self) -> None:
         self.set_interval(0.1, self._attend)

@@ -15,6 +15,7 @@ from station.engine.control import Control
 from station.events import AnalysisEnded, Event, Noticed, State
 from station.live.analysis import Analysis
 from station.session import Session
+from station.site import Site
 from station.sources import find_devices
 from station.store import is_run
 from station.store.database import run_folder
@@ -142,7 +143,8 @@ class SessionFeed(Feed):
 
     def drain(self, seconds: float) -> bool:
         had_any = super().drain(seconds)
-        if self.board.engine and self.board.engine.state is State.DONE:
+        # A simulated device's own values are those of the centre die at room temperature.
+        if self.board.engine and self.board.engine.state is State.DONE and self.board.site == Site():
             self.board.reference = self.session.reference
         return had_any
 

@@ -1,6 +1,7 @@
 """Opening the console. However it ends, each run that it controls is aborted and ramped down."""
 
 import sys
+import threading
 from pathlib import Path
 
 from station.session import Session
@@ -12,6 +13,7 @@ from station.ui.terminal import on_terminal_lost
 # The engine needs the interpreter after each reply of an instrument. By default it would wait 5 ms each time
 # for a redraw to let go.
 SWITCH_INTERVAL = 0.0005
+_PATIENCE = 1.5  # s
 
 
 def open_console() -> list[Session]:
@@ -31,16 +33,36 @@ def view_in_console(path: Path) -> None:
 def _run(console: Console) -> list[Session]:
     usual_interval = sys.getswitchinterval()
     sys.setswitchinterval(SWITCH_INTERVAL)
+    closed = threading.Event()
+
+    def on_signal() -> None:
+        console.stop("stopped by a signal")
+        for session in console.sessions:
+            if closed.is_set() and session.state.has_ended:
+                session.abandon_extraction()
+
     with (
-        on_stop_signals(lambda *_: console.stop("stopped by a signal")),
+        on_stop_signals(on_signal),
         on_terminal_lost(lambda: console.stop("the terminal was lost")),
     ):
         try:
             console.run()
         finally:
             console.stop("the console was closed")
-            console.close_feeds()
+            closed.set()
+            _wait_for_runs(console)
             sys.setswitchinterval(usual_interval)
     if console.return_code:
         raise SystemExit(1)
-    return [feed.session for feed in console.opened if isinstance(feed, SessionFeed)]
+    return console.sessions
+
+
+def _wait_for_runs(console: Console) -> None:
+    note = "Finishing the run and its extraction. Ctrl-C leaves the extraction to `hbt-station extract`."
+    explanation = threading.Timer(_PATIENCE, print, [note], {"file": sys.stderr})
+    if console.sessions:
+        explanation.start()
+    try:
+        console.close_feeds()
+    finally:
+        explanation.cancel()

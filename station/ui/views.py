@@ -81,7 +81,7 @@ VIEWS = {
     "power": View(
         "Power",
         "power sweeps against the card's prediction",
-        ("gallery", "", ""),
+        ("power gallery", "", ""),
         source=plots.power_plots,
         when_empty="No power sweep has been measured here.",
         has_data=lambda board: board.power,

@@ -112,7 +112,8 @@ class Board:
 
     @property
     def power(self) -> PowerCompared | None:
-        return self.site_results.power or self.results.sites.get(self.site.device, _NOTHING).power
+        """The comparison with the device's card, or else the sweeps as measured here."""
+        return self.results.sites.get(self.site.device, _NOTHING).power or self.site_results.power
 
     @property
     def awaits_results(self) -> bool:

@@ -36,7 +36,7 @@ def find_choices(folder: Path) -> tuple[dict[str, str], dict[str, str]]:
     for path in [path for pattern in _PATTERNS for path in sorted(folder.glob(pattern))][:_MOST_FILES]:
         kind = benches if _has_key(path, "instruments") else sequences if _has_key(path, "steps") else {}
         kind[str(path)] = path.relative_to(folder).as_posix()
-    return sequences | {name: f"{name} (shipped)" for name in shipped_sequences()}, benches
+    return sequences | {name: name for name in shipped_sequences()}, benches
 
 
 def check(sequence: str, bench: str) -> Checked:

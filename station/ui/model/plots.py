@@ -16,6 +16,7 @@ from station.ui.model.results import SiteResults
 from station.ui.plot.traces import CHOSEN
 
 _LEADING = ("ft", "fmax", "e_tot")
+_REGRESSED = {Role.OVERDRIVEN: ("rbx", "re"), Role.CUTOFF: ("cbep", "cbcp"), Role.SUBSTRATE: ("csub", "rbk")}
 _SWEEP_FIGURES = {
     "S-parameters": sweep.smith_chart,
     "h21 and U": sweep.gains,
@@ -43,7 +44,7 @@ def live_plots(board: Board) -> list[Plot]:
     of_sweep = sweep_plots(board)
     if board.result(row):
         return of_sweep[:1] + bias_plots(board)[:1] + of_sweep[1:3]
-    return of_sweep[:2]
+    return of_sweep[:2] + _latest_regressions(board, row.role)
 
 
 def sweep_plots(board: Board) -> list[Plot]:
@@ -94,6 +95,12 @@ def vbic_plots(board: Board) -> list[Plot]:
 def power_plots(board: Board) -> list[Plot]:
     power = board.power
     return _ready(power.figures) if power else []
+
+
+def _latest_regressions(board: Board, role: Role) -> list[Plot]:
+    figures = board.site_results.figures
+    plots = _ready(dict.fromkeys(figures[name] for name in _REGRESSED.get(role, ()) if name in figures))
+    return plots if len(plots) == 2 else []
 
 
 def _ready(figures: Iterable[Figure]) -> list[Plot]:

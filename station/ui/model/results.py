@@ -12,7 +12,7 @@ from extraction.measurements import DcCurve
 from extraction.smallsignal.options import Options
 from extraction.smallsignal.results import Extraction, PointResult
 from station import events
-from station.events import AnalysisProgress, CardExtracted, Event, PowerCompared
+from station.events import CardExtracted, Event, PowerCompared
 from station.results.specs import DeviceResult
 from station.site import Site
 from station.ui.model.notices import NoticeBook
@@ -44,7 +44,7 @@ class Results:
         self.verdicts: dict[Site, DeviceResult] = {}
         self.cards: dict[Site, CardExtracted] = {}
         self.notices = NoticeBook()
-        self.working: AnalysisProgress | None = None
+        self.activity = ""
         self.has_ended = False
         self.newest: tuple[Site, int] | None = None
         self._sweeps_kept = sweeps_kept
@@ -68,10 +68,10 @@ class Results:
                 self.cards[event.site] = event
             case events.Noticed(notice):
                 self.notices.add(notice)
-            case events.AnalysisProgress():
-                self.working = event if event.fraction < 1 else None
+            case events.AnalysisProgress(what, fraction):
+                self.activity = "" if fraction >= 1 else f"{what} {fraction:.0%}" if fraction else f"{what}…"
             case events.AnalysisEnded():
-                self.working, self.has_ended = None, True
+                self.activity, self.has_ended = "", True
 
     def _site(self, site: Site) -> SiteResults:
         return self.sites.get(site) or self.sites.setdefault(site, SiteResults())

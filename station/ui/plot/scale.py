@@ -65,7 +65,7 @@ def _multiple(unit: str, largest: float) -> tuple[float, str]:
     """A prefix, or a power of ten for a unit such as s² or 1/A, where a prefix would mean something else."""
     if unit in _PREFIXED:
         return (1.0, "") if unit == "V" and 0.2 < largest < 1e3 else si_prefix(largest / 2)
-    if 1e-2 <= largest < 1e5:
+    if 1e-3 <= largest < 1e5:
         return 1.0, ""
     exponent = 3 * math.floor(math.log10(largest / 2) / 3)
     return 10.0**exponent, f"10{str(exponent).translate(_SUPERSCRIPTS)} "

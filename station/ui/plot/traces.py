@@ -37,8 +37,10 @@ def draw_series(canvas: Canvas, series: Sequence[Series], x: Scale, y: Scale) ->
         elif data.group in modelled:
             canvas.stamp(_thinned(canvas.cells(across, up), modelled[data.group]), _marker(data), ink)
         else:
-            (canvas.blobs if is_sparse else canvas.dots)(across, up, ink)
-            if not modelled and _is_one_sweep(across):
+            is_joined = not modelled and _is_one_sweep(across)
+            has_room = data.x.size * _MARKER_SPACING <= canvas.width if is_joined else is_sparse
+            (canvas.blobs if has_room else canvas.dots)(across, up, ink)
+            if is_joined:
                 canvas.curve(across, up, ink)
 
 

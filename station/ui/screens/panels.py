@@ -6,13 +6,14 @@ from textual.app import ComposeResult
 from textual.containers import Horizontal, Vertical
 from textual.screen import Screen
 
+from station.events import State
 from station.ui.feed import Feed
 from station.ui.model.wafer import WaferView
 from station.ui.views import MEDIUM, VIEWS, WIDE
 from station.ui.widgets.banner import Banner
 from station.ui.widgets.bars import Hints, Tabs
 from station.ui.widgets.drawn import Drawn
-from station.ui.widgets.elements import CardTable, Elements
+from station.ui.widgets.elements import CardTable, Elements, PowerErrors
 from station.ui.widgets.gallery import Gallery
 from station.ui.widgets.messages import LatestWarning, RunLog, Warnings
 from station.ui.widgets.points import PointLine, Points, Steps
@@ -24,6 +25,7 @@ _DRAIN = 0.02  # s of taking in events, after which waiting keys get their turn
 # The engine shares the interpreter, so new data redraws the plots for at most this share of the time.
 _PLOT_SHARE = 0.03
 _PLOT_PERIODS = 0.45, 2.0  # s, least and most
+_UNATTENDED = State.STARTING, State.RUNNING, State.STOPPING
 _MOST_STEP_ROWS = 13
 _LIST_WIDTH, _TABLE_WIDTH, _REFERENCE_WIDTH = 41, 35, 10
 
@@ -38,11 +40,12 @@ class Panels(Screen[None]):
         self.shows_table = False
         self.wafer = WaferView(self.board)
         self.gallery = Gallery(self.board)
-        self._status = Status(self.board, in_control=feed.control is not None)
+        self._status = Status(self.board, feed.folder, in_control=feed.control is not None)
         self._banner = Banner(self.board, in_control=feed.control is not None)
         self._tabs = Tabs(self.board, "tabs")
         self._panels: list[Drawn] = []
         self._arranged: object = None
+        self._called: object = None
         self._has_news = self._are_plots_stale = self._is_catching_up = False
         self._plotted = 0.0
 
@@ -52,6 +55,7 @@ class Panels(Screen[None]):
         yield self._banner
         yield self._tabs
         yield PointLine(board, "point")
+        yield PowerErrors(board, "power")
         with Horizontal(id="body"):
             yield Vertical(Steps(board, "steps"), Points(board, "points"), id="left")
             with Vertical(id="centre"):
@@ -99,9 +103,19 @@ class Panels(Screen[None]):
     def take_in(self) -> None:
         if self.feed.drain(_DRAIN):
             self._has_news = self._are_plots_stale = True
+            self._call_operator()
         if self.feed.has_backlog and not self._is_catching_up:
             self._is_catching_up = True
             self.set_timer(_DRAIN / 4, self._catch_up)
+
+    def _call_operator(self) -> None:
+        """Rings once for each prompt, pause, ending or source that may be live."""
+        engine = self.board.engine
+        if engine and self.feed.control and (engine.maybe_live or engine.state not in _UNATTENDED):
+            call = engine.changes, engine.maybe_live
+            if call != self._called:
+                self._called = call
+                self.app.bell()
 
     def _catch_up(self) -> None:
         self._is_catching_up = False

@@ -67,6 +67,7 @@ class StartScreen(Screen[None]):
                 for name in _LABELS:
                     yield field(name.capitalize(), Input(id=name, max_length=200, compact=True))
                 yield field("", Button("Start", "primary", id="start", compact=True, disabled=True))
+                yield Label("Runs are stored in ./runs", classes="quiet")
             yield _titled(VerticalScroll(Static(id="plan"), id="checked"), "Plan")
         yield _titled(OptionList(id="recent", markup=False), "Recent runs")
         yield Footer()
@@ -177,7 +178,9 @@ class StartScreen(Screen[None]):
         place = listing.highlighted or 0
         listing.set_options(rich_text([describe_run(run)], dark) for run in runs)
         listing.highlighted = min(place, len(runs) - 1) if runs else None
-        listing.border_subtitle = "Enter opens · r resumes" if runs else "none yet"
+        listing.border_subtitle = (
+            "Enter opens · r resumes" if runs else "none yet · Ctrl-O opens a run or a folder of files"
+        )
 
 
 def _titled(widget: _Panel, title: str) -> _Panel:

@@ -1,6 +1,8 @@
 """A checked plan and a recent run, in words for the start screen."""
 
 from extraction.errors import InputError
+from extraction.units import format_quantity
+from station.config.limits import Limits
 from station.planning.listing import count, describe_extent, describe_step
 from station.recent import RecentRun
 from station.ui.feed import describe_labels
@@ -20,11 +22,19 @@ def describe_plan(outcome: Checked | InputError | None) -> list[Line]:
     lines += [[(plan.sequence.description, "dim")]] * bool(plan.sequence.description)
     if bench:
         lines += [[(f"{name}: {used.address}", "warn")] for name, used in bench.bench.instruments.items()]
-    lines.append([])
+    lines += [[("Limits  ", "bold"), (_limits(plan.sequence.limits), "")], []]
     for step in plan.steps:
         lines.append([(step.name, "accent bold"), (f"  {count(len(step.setpoints), 'point')}", "")])
         lines += [[(f"  {part}", "dim")] for part in describe_step(step).split("; ")]
     return lines
+
+
+def _limits(limits: Limits) -> str:
+    spans = {"VBE": limits.vbe, "VCE": limits.vce}
+    largest = {"Ib": (limits.ib, "A"), "Ic": (limits.ic, "A"), "P": (limits.power, "W")}
+    parts = [f"{name} {low:g} to {high:g} V" for name, (low, high) in spans.items()]
+    parts += [f"{name} ≤ {format_quantity(value, unit)}" for name, (value, unit) in largest.items() if value]
+    return ", ".join(part.replace(" ", "\N{NO-BREAK SPACE}") for part in parts)
 
 
 def describe_run(run: RecentRun) -> Line:

@@ -55,6 +55,8 @@ def _messages(engine: EngineStatus) -> list[tuple[str, str]]:
         messages.append((f"► {engine.reason}", "live"))
     elif engine.state is State.PAUSED:
         messages.append((f"Paused{reason}", "calm"))
+    elif engine.state is State.ABORTED:
+        messages.append((f"Ended early{reason}. To resume it: n, then r.", "calm"))
     elif engine.state is State.FAILED:
         messages.append((f"The run failed{reason}", "alarm"))
     elif engine.state is State.INTERRUPTED:

@@ -1,4 +1,4 @@
-"""Extracted values with their uncertainty and status: the small-signal elements, and the VBIC card."""
+"""Extracted values with their uncertainty and status: the elements, the VBIC card and its errors."""
 
 import textwrap
 from collections.abc import Sequence
@@ -16,6 +16,7 @@ from extraction.vbic.names import PARAMETERS
 from extraction.vbic.results import SUMMARY_LABELS
 from station.ui.ink import Line, Span, steady
 from station.ui.plot.chart import centred
+from station.ui.widgets.drawn import Drawn
 from station.ui.widgets.listing import Column, Table
 
 _STATUS_INKS = {Status.OK: "good", Status.WEAK: "warn", Status.ASSUMED: "dim", Status.FAILED: "bad bold"}
@@ -69,12 +70,15 @@ class _Estimates(Table):
             return ("", ""), (entry.label, "accent"), ("", ""), ("", "")
         if not isinstance(estimate, Estimate):
             return (entry.label, "bold"), (steady(estimate, entry.unit, 3), ""), ("", ""), ("", "")
-        is_left_out = estimate.value is None and estimate.status is not Status.FAILED
+        word, ink = estimate.status.value, _STATUS_INKS[estimate.status]
+        if estimate.value is None and estimate.status is not Status.FAILED:
+            found = self.board.site_results
+            word, ink = "omitted" if found.points or self.board.results.has_ended else "not yet", "dim"
         value = format_estimate(estimate.value, estimate.sigma, entry.unit)
         return (
             (entry.label, "bold"),
-            (value, "" if estimate.status is Status.OK else _STATUS_INKS[estimate.status]),
-            ("omitted", "dim") if is_left_out else (estimate.status.value, _STATUS_INKS[estimate.status]),
+            (value, "" if estimate.status is Status.OK else ink),
+            (word, ink),
             ("" if entry.reference is None else format_quantity(entry.reference, entry.unit), "accent"),
         )
 
@@ -90,10 +94,9 @@ class Elements(_Estimates):
     def draw(self, width: int, height: int) -> list[Line]:
         board = self.board
         results, extrinsic, point = board.results, board.site_results.extrinsic, board.result(board.row)
-        working = results.working and f"{results.working.what} {results.working.fraction:.0%}"
         self.entitle(
             " · ".join(filter(None, ("Elements", board.name_of(board.site)))),
-            working or results.options.method,
+            results.activity or results.options.method,
         )
         verdict = self._verdict(width)
         if not extrinsic and not point:
@@ -144,6 +147,17 @@ class CardTable(_Estimates):
         for name, estimate in card.result.parameters.items():
             entries.append(_Entry(name, estimate, PARAMETERS[name].unit, meaning=PARAMETERS[name].meaning))
         return self.estimates(entries, [], width, height)
+
+
+class PowerErrors(Drawn):
+    def draw(self, width: int, height: int) -> list[Line]:
+        power = self.board.power
+        if power is None:
+            return []
+        line: Line = [(" Worst error of the prediction", "dim")]
+        for name, error in power.errors_db.items():
+            line += [(f"  {name} ", "dim"), (f"{error:.2f} dB", "bold")]
+        return [line if power.errors_db else [(" As measured: there is no card to predict with yet.", "dim")]]
 
 
 def _wrapped(text: str, ink: str, width: int) -> list[Line]:

@@ -15,8 +15,8 @@ from station.ui.model.plots import Plot
 from station.ui.plot.chart import centred, draw
 from station.ui.widgets.drawn import Drawn, could_not_draw
 
-_WIDTHS_FOR_MORE = 82, 168  # from which a second and a third plot go side by side
 _HEIGHT_FOR_TWO = 28
+_WIDTHS_FOR_MORE = {1: (100, 168), 2: (72, 168)}  # by the rows of plots: room for a second and a third column
 _EXTRACTING = "Extracting…"
 _SLICE = 0.025  # s of drawing, after which waiting keys get their turn
 
@@ -140,9 +140,9 @@ def _framed(picture: _Picture, counter: str) -> list[Line]:
 
 
 def _grid(count: int, width: int, height: int) -> tuple[int, int]:
-    across = 1 + sum(width >= least for least in _WIDTHS_FOR_MORE)
     down = 2 if count > 1 and height >= _HEIGHT_FOR_TWO else 1
-    if count == 2 and width >= 3 * height:
+    across = 1 + sum(width >= least for least in _WIDTHS_FOR_MORE[down])
+    if count == 2 and across > 1 and width >= 3 * height:
         return 2, 1
     return min(across, math.ceil(count / down)), down
 

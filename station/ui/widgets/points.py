@@ -46,7 +46,7 @@ class Steps(Table):
         count = str(step.measured) if step.planned is None else f"{step.measured}/{step.planned}"
         steps = self.board.points.steps
         site = self.board.name_of(step.site) if steps[0].site != steps[-1].site else ""
-        name = " · ".join(filter(None, (site.replace("subsite ", "#"), step.name)))
+        name = f"{site.replace('subsite ', '#').replace(' · ', ' ')} {step.name}".strip()
         return ("►", "accent") if is_current else _mark(step), (name, ink), (count, ink)
 
     def choose(self, row: int) -> None:

@@ -1,5 +1,7 @@
 """The lines that are always in sight: state, outputs, readings, calibration, chuck and progress."""
 
+from pathlib import Path
+
 from drivers.protocols import Reading
 from extraction.units import format_quantity
 from station.config.terminals import COMPLIANCE_UNIT, TERMINALS, Terminal
@@ -25,9 +27,9 @@ _GAP: Span = ("  ", "")
 
 
 class Status(Drawn):
-    def __init__(self, board: Board, *, in_control: bool) -> None:
+    def __init__(self, board: Board, folder: Path | None, *, in_control: bool) -> None:
         super().__init__(board, "status")
-        self._in_control = in_control
+        self._folder, self._in_control = folder, in_control
         used = {t for step in board.plan.steps for t in step.drives} if board.plan else set()
         self._terminals = [t for t in TERMINALS if t in used or t in ("base", "collector")]
 
@@ -45,8 +47,8 @@ class Status(Drawn):
         state = (f" {engine.state.upper()} ".center(9), _STATE_INKS.get(engine.state, "calm"))
         left = [state, (" ", ""), _outputs(engine), _GAP]
         left += [*_calibration(engine, is_roomy), _GAP, *_chuck(engine, is_roomy)]
-        if not self._in_control:
-            return spread(left, [(" read-only ", "calm")], width)
+        if not self._in_control or engine.state.has_ended:
+            return spread(left, [(" read-only " * (not self._in_control), "calm")], width)
         button: Line = [(f" {SAFE_KEY.upper()} Make safe ", "alarm")]
         return spread(left, self.linked(0, width - width_of(button), [(button, "app.make_safe")]), width)
 
@@ -59,21 +61,23 @@ class Status(Drawn):
         ]
         per_row = len(cells) if width >= _ROOMY else 2
         rows = [
-            [span for cell in cells[k : k + per_row] for span in cell] for k in range(0, len(cells), per_row)
+            [(" ", ""), *(span for cell in cells[k : k + per_row] for span in cell)]
+            for k in range(0, len(cells), per_row)
         ]
         room = width - width_of(rows[0])
         if room >= 8:
-            rows[0].append((fit(self.board.title, room, "right"), "dim"))
+            rows[0].append((fit(self.board.title, room - 1, "right"), "dim"))
         return rows
 
     def _progress(self, engine: EngineStatus, width: int) -> Line:
         visit, progress = engine.visit, engine.progress
         where = " · ".join(filter(None, (str(visit.site), visit.step_name))) if visit else "Connecting"
+        where = f" Stored in {self._folder.name}" if engine.state.has_ended and self._folder else f" {where}"
         if progress is None:
             return [(where, "bold")]
         time = self._analysis()
         if not engine.state.has_ended and progress.seconds_left is not None:
-            time = [(f"{format_duration(progress.seconds_left)} left".rjust(16), "")]
+            time = [(f"{format_duration(progress.seconds_left)} left ".rjust(17), "")]
         total = f"{progress.total:,}"
         right = [(f" {progress.done:{len(total)},}/{total} ", ""), *time]
         label = fit(where, max(0, min(max(len(where), width // 5), width - width_of(right) - 8)))
@@ -86,9 +90,8 @@ class Status(Drawn):
         results = self.board.results
         if results.has_ended:
             return []
-        working = results.working
-        text = f"{fit(working.what, 24).rstrip()} {working.fraction:.0%}" if working else "extracting…"
-        return [(f" {text}", "accent")]
+        text = fit(results.activity or "extracting…", 34).rstrip()
+        return [(f" {text} ", "accent")]
 
 
 def _outputs(engine: EngineStatus) -> Span:

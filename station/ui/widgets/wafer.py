@@ -75,8 +75,8 @@ class WaferMap(Drawn, can_focus=True):
 
     def _map(self, layer: Layer, width: int, height: int) -> list[Line]:
         at = self.board.site.die or next(iter(layer.dies))
-        wide, columns = _span([die[0] for die in layer.dies], at[0], width - _MARGIN, 3, 11)
-        tall, rows = _span([die[1] for die in layer.dies], at[1], height - 1, 1, max(1, wide * 4 // 11))
+        wide, columns = _span([die[0] for die in layer.dies], at[0], width - _MARGIN, 3, 16)
+        tall, rows = _span([die[1] for die in layer.dies], at[1], height - 1, 1, max(1, wide * 2 // 5))
         indent = _MARGIN + (width - _MARGIN - wide * len(columns)) // 2
         lines: list[Line] = [[] for _ in range((height - 1 - tall * len(rows)) // 2)]
         lines.append([(" " * indent + "".join(str(c).center(wide - 1) + " " for c in columns), "dim")])
@@ -90,15 +90,11 @@ class WaferMap(Drawn, can_focus=True):
                 if (column, row) in layer.dies:
                     left, site = indent + place * wide, replace(layer.site, die=(column, row))
                     self._dies.append((range(left, left + wide), range(len(lines), len(lines) + tall), site))
+                cell = [(text * (y == filled // 2)).center(wide - 1) for y in range(filled)]
                 if (column, row) == at:
-                    text, ink = (
-                        f"[{text.center(wide - 3)}]" if len(text) < wide - 2 else text,
-                        f"{ink} underline",
-                    )
-                for y, line in enumerate(block):
-                    is_middle = y == filled // 2
-                    shown = (text if is_middle else "").center(wide - 1)
-                    line += [(shown, ink if is_middle else ink.removesuffix(" underline")), (" ", "")]
+                    cell, ink = _marked(cell, ink)
+                for line, shown in zip(block, cell, strict=True):
+                    line += [(shown, ink), (" ", "")]
             lines += block + [[] for _ in range(tall - filled)]
         return lines
 
@@ -118,9 +114,9 @@ class WaferMap(Drawn, can_focus=True):
             return "–", "dim chosen"
         statistic, value = layer.statistics[quantity], judged.values[quantity]
         level = _level(value, statistic)
-        text = f"{value / _unit(quantity, statistic)[0]:.{4 if width >= 8 else 3}g}"
+        text = f"{value / _unit(quantity, statistic)[0]:#.{4 if width >= 8 else 3}g}".rstrip(".")
         text = text if len(text) < width else str(level + 1)
-        return text + sign * (judged.verdict == "fail"), HEAT_INKS[level]
+        return text + f"{' ' * (width >= 10)}{sign}" * (judged.verdict == "fail"), HEAT_INKS[level]
 
     def _key(self, layer: Layer) -> Line:
         quantity = self._wafer.quantity
@@ -171,6 +167,16 @@ def _span(places: list[int], at: int, room: int, least: int, most: int) -> tuple
     shown = max(1, min(count, room // size))
     start = max(first, min(at - shown // 2, first + count - shown))
     return size, range(start, start + shown)
+
+
+def _marked(cell: list[str], ink: str) -> tuple[list[str], str]:
+    """The chosen die: in a frame, in brackets or underlined, as its size allows."""
+    if any(row[0] + row[-1] != "  " for row in cell):
+        return cell, f"{ink} bold underline"
+    if len(cell) < 3:
+        return [f"[{row[1:-1]}]" for row in cell], f"{ink} bold"
+    rule = "━" * (len(cell[0]) - 2)
+    return [f"┏{rule}┓", *(f"┃{row[1:-1]}┃" for row in cell[1:-1]), f"┗{rule}┛"], f"{ink} bold"
 
 
 def _level(value: float, statistic: Statistic) -> int:
