@@ -28,8 +28,9 @@ wafer:
   pause_after_dead: 3
 
 specs:
-  ft: {min: 24 GHz}
-  re: {max: 1.65 Ω}
+  ft: {min: 30 GHz}
+  beta: {min: 45}
+  re: {max: 2 Ω}
 
 steps:
   - role: open

@@ -1,1 +1,29 @@
-"""The measurement station: sequences, the run engine, the run store and the user interfaces."""
+"""The measurement station. The names here are its public API; docs/architecture.md shows them in use."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from station.config.loading import load_bench, load_sequence
+    from station.planning.planner import make_plan
+    from station.session import Session
+    from station.simulation import Simulation
+    from station.store import RunReader
+
+__all__ = ["RunReader", "Session", "Simulation", "load_bench", "load_sequence", "make_plan"]
+
+# Imported on first use, so that the command line starts quickly.
+_HOMES = {
+    "RunReader": "store",
+    "Session": "session",
+    "Simulation": "simulation",
+    "load_bench": "config.loading",
+    "load_sequence": "config.loading",
+    "make_plan": "planning.planner",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'station' has no attribute '{name}'")
+    return getattr(import_module(f"station.{_HOMES[name]}"), name)

@@ -1,6 +1,7 @@
 """Making a bench safe from any state, trusting only what the instruments report."""
 
 import logging
+import math
 import time
 from collections.abc import Callable, Iterable
 from contextlib import suppress
@@ -17,7 +18,7 @@ from station.errors import LimitError
 # A steady bias is safer than half of one, so a silent SMU gets this long before the others go down.
 PATIENCE = 3.0
 _RETRY_WAIT = 0.1
-_PASSES = 5
+_FRUITLESS_PASSES = 5
 
 log = logging.getLogger(__name__)
 
@@ -37,8 +38,12 @@ def shut_down(
     vna = rig.bench.vna
     rf_is_off = vna is None or _attempt(lambda: _rf_off(rig))
     live = list(rig.bench.channels)
-    for _ in range(_PASSES):
+    fruitless, lowest = 0, math.inf
+    while fruitless < _FRUITLESS_PASSES:
         states = _find_states(rig, live)
+        # A pass that a fault cut short does not count, as long as it brought some level down.
+        height = sum(abs(state.level or 0.0) for state in states.values() if state.output)
+        fruitless, lowest = fruitless + (height >= lowest), min(height, lowest)
         _attempt(partial(_ramp_down, rig, states, ramp, objection))
         live = [terminal for terminal in live if not (terminal in states and _is_off(rig, terminal))]
         if not any(terminal in states for terminal in live):

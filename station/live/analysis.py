@@ -44,6 +44,9 @@ class Analysis:
         self._closing = False
 
     def start(self) -> None:
+        if self._closing:
+            self._listener(AnalysisEnded())
+            return
         try:
             self._process = subprocess.Popen(
                 [sys.executable, "-P", "-m", "station.live.worker"],

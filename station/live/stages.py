@@ -82,7 +82,6 @@ class Stages:
     def extract_card(self, device: Site, dataset: Dataset, options: VbicOptions) -> None:
         # Imported here, as they are slow to load and most runs end with no card.
         from extraction.largesignal.comparison import compare_power_sweeps, worst_errors
-
         from extraction.vbic.flow import extract_vbic
 
         def progress(what: str, fraction: float) -> None:

@@ -17,7 +17,8 @@ def list_plan(plan: Plan, *, every_point: bool = False) -> Iterator[str]:
     for step in plan.steps:
         yield from (f"     prompt: {prompt}" for prompt in step.prompts)
         size, time = len(step.setpoints), format_duration(len(step.setpoints) * step.seconds_per_point)
-        yield f"{step.number + 1:3}  {step.name:{width}}  {count(size, 'point'):>11} {time:>11}  {describe_step(step)}"
+        columns = f"{step.number + 1:3}  {step.name:{width}}  {count(size, 'point'):>11} {time:>11}"
+        yield f"{columns}  {describe_step(step)}"
         if every_point and step.drives:
             yield from (f"{'':9}{_setpoint(step, setpoint)}" for setpoint in step.setpoints)
     yield from (f"     prompt: {prompt}" for prompt in plan.closing_prompts)
