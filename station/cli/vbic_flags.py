@@ -14,7 +14,7 @@ Vbe = Annotated[
 ]
 Vce = Annotated[
     str | None,
-    typer.Option(metavar="0.4V:1.6V", help="The range of |VCE| that counts [default: below BVCEO]."),
+    typer.Option(metavar="0.4V:1.6V", help="The range of |VCE| that counts [default: up to BVCEO]."),
 ]
 Band = Annotated[str | None, typer.Option(metavar="1GHz:65GHz", help="The band that counts [default: all].")]
 Spot = Annotated[

@@ -11,21 +11,29 @@ from extraction.vbic.model.temperature import thermal_voltage
 
 _LEAST_FLOOR = 5e-12  # A: what a simulator's GMIN adds to the junctions
 _FLAT_IDEALITY = 4.0  # no junction's current rises more slowly than this
+_COLLECTOR_ON = 0.25  # V
 _STRIDE = 0.02  # V, over which a slope is taken
 _WELL_BELOW_TOP = 1e-3  # at the top, series resistance flattens a curve too
 
 
 def with_floors(points: Points) -> Points:
-    """Leakage grows with VCB and with temperature, so each point gets the floor of its own conditions."""
+    """Leakage grows with VCB and with temperature, so each point gets the floor of its own conditions.
+
+    Where the collector junction is forward biased, the foot is that diode's current and holds for its curve alone.
+    """
     floors = {name: np.full(len(points), _LEAST_FLOOR) for name in ("ib", "ic")}
     for temperature in np.unique(points.temperature):
         here = points.temperature == temperature
         gummels = list(points[here & points.has_role(Role.GUMMEL) & (points.vbe >= 0)].curves())
         for name, floor in floors.items():
-            if found := sorted(_floor(curve, getattr(curve, name)) for curve in gummels):
-                vcb, level = np.transpose(found)
+            feet = {curve.series[0]: _floor(curve, getattr(curve, name)) for curve in gummels}
+            if leaking := sorted(foot for foot in feet.values() if foot[0] > -_COLLECTOR_ON):
+                vcb, level = np.transpose(leaking)
                 rising = np.log(np.maximum.accumulate(level))
                 floor[here] = np.exp(np.interp(np.nan_to_num(-points.vbc[here]), vcb, rising))
+            for number, (own_vcb, own_level) in feet.items():
+                if own_vcb <= -_COLLECTOR_ON:
+                    floor[points.series == number] = own_level
     return replace(points, ib_floor=floors["ib"], ic_floor=floors["ic"])
 
 

@@ -88,6 +88,7 @@ def _points(curve: DcCurve, number: int, sign: int, temperatures: Sequence[float
         ib_scale=column(0.0),
         ic_scale=column(0.0),
         trust=column(1.0),
+        is_reference=column(False),
     )[~curve.in_compliance]
 
 

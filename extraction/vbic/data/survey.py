@@ -20,6 +20,7 @@ from extraction.vbic.options import Options, Span
 ABOVE_FLOOR = 30.0  # a reading this many floors up is good to a few percent
 
 _BEYOND = 0.2  # the trust in points past the fT peak or past BVCEO, where VBIC is only a rough guide
+_LEAST_VCE = 0.14  # V: below it Ic is the small difference of two currents, and hangs on the contacts
 _GAIN_LEFT = 0.3  # without fT, the range ends where β has fallen to this share of its peak
 _COLD_SHARE = 0.7  # of the top VBE: a junction below it is still a capacitor
 _SUBSTRATE_ON = 0.25  # V
@@ -61,13 +62,13 @@ def survey(dataset: Dataset, options: Options) -> Survey:
     measured = np.concatenate([dc.temperature[dc.has_role(*FORWARD)], rf.bias.temperature])
     temperature = float(min(measured, key=lambda t: abs(t - ROOM_TEMPERATURE), default=ROOM_TEMPERATURE))
 
-    gummel = reference_gummel(dc, temperature)
+    gummels = {t: reference_gummel(dc, t) for t in {*measured.tolist(), temperature}}
+    gummel = gummels[temperature]
+    is_reference = np.isin(dc.series, np.concatenate([curve.series for curve in gummels.values()]))
+    dc = replace(dc, is_reference=is_reference & dc.has_role(Role.GUMMEL))
     peak_beta = _peak_beta(gummel)
     top_vbe, top_ic = _top(gummel, rf[rf.bias.temperature == temperature], peak_beta, options.vbe)
-    tops = {
-        t: _vbe_at(reference_gummel(dc, t), top_ic, top_vbe) for t in np.unique(measured) if t != temperature
-    }
-    tops[temperature] = top_vbe
+    tops = {t: _vbe_at(curve, top_ic, top_vbe) for t, curve in gummels.items()} | {temperature: top_vbe}
     dc = _with_scales(replace(dc, trust=_trust(dc, tops, top_ic, peak_beta, options)), peak_beta)
     rf = replace(rf, bias=replace(rf.bias, trust=_trust(rf.bias, tops, top_ic, peak_beta, options)))
     notices = (*bare.notices, *_notices(bare, rf))
@@ -140,13 +141,17 @@ def _trust(
     forward = points.has_role(*FORWARD)
     past_peak = np.where(np.isnan(points.vbe), points.ic > top_ic, points.vbe > top_vbe + _ROUNDING)
     past_bvceo = (points.ib < -points.ib_floor) & (points.ic > 0) & (points.vbc < 0)
-    beyond = (past_peak & (options.vbe is None)) | (past_bvceo & (options.vce is None))
+    off_vce = past_bvceo | (points.vce < _LEAST_VCE)
+    beyond = (past_peak & (options.vbe is None)) | (off_vce & (options.vce is None))
     trust = np.where(forward & beyond, _BEYOND, 1.0)
 
     outside = _outside(points.vbe, options.vbe) | _outside(points.vce, options.vce)
     # Held at a base current past breakdown, the collector current hangs on the last digit of the avalanche.
     runaway = points.base_is_current & (points.ic > 2 * peak_beta * abs(points.ib))
     is_off = points.has_role(Role.GUMMEL) & ((points.vbe <= 0) | (abs(points.ic) < 3 * points.ic_floor))
+    for number in np.unique(points.series[points.base_is_current]):
+        here = points.series == number
+        is_off[here] = points.ib[here] < ABOVE_FLOOR * points.ib_floor[here].max()
     conducts = np.maximum(points.vbe, points.vbc) > _COLD_SHARE * np.minimum(top_vbe, min(tops.values()))
     not_cold = points.has_role(*COLD) & (conducts | (points.vse - points.vce > _SUBSTRATE_ON))
     return np.where((forward & (outside | runaway | is_off)) | not_cold, 0.0, trust)
@@ -170,7 +175,11 @@ def _with_scales(points: Points, peak_beta: float) -> Points:
 def _scope(options: Options, top_vbe: float, temperature: float) -> str:
     vbe = f"|VBE| up to {top_vbe:.3f} V at {temperature:g} °C" if math.isfinite(top_vbe) else "any VBE"
     vbe = "|VBE| from {:g} to {:g} V".format(*options.vbe) if options.vbe else vbe
-    vce = "|VCE| from {:g} to {:g} V".format(*options.vce) if options.vce else "below BVCEO"
+    vce = (
+        "|VCE| from {:g} to {:g} V".format(*options.vce)
+        if options.vce
+        else f"|VCE| from {_LEAST_VCE:g} V to BVCEO"
+    )
     return f"{vbe}, {vce}, above the noise floor"
 
 

@@ -22,6 +22,7 @@ class Points:
     A floor is the leakage and noise in a current. Within its `scale`, a current is a small difference of
     large ones, and has no meaningful relative error. `trust` is 1 where VBIC can be expected to hold, and
     less beyond. `ic_with_substrate` marks a collector current that was inferred from the other two.
+    `is_reference` marks the Gummel plot nearest to VCB = 0 at each temperature.
     """
 
     vbe: Real
@@ -41,6 +42,7 @@ class Points:
     ib_scale: Real
     ic_scale: Real
     trust: Real
+    is_reference: Mask
 
     def __len__(self) -> int:
         return len(self.vbe)

@@ -24,11 +24,12 @@ from extraction.vbic.model.sensitivity import Nudges, dc_changes, y_changes
 _INDEPENDENT_READINGS = 40
 # The importance of the base's and of the collector's reading.
 _DC_IMPORTANCE = {
-    Role.GUMMEL: (0.6, 1.0),
+    Role.GUMMEL: (0.25, 0.5),
     Role.OUTPUT: (0.25, 0.7),
     Role.REVERSE_GUMMEL: (0.2, 0.2),
     Role.FLYBACK: (0.2, 0.3),
 }
+_REFERENCE_IMPORTANCE = (0.9, 1.0)  # of the Gummel plot that neither saturation nor avalanche blurs
 _S_IMPORTANCE = {(Role.HOT,): 0.9, COLD: 1.0, (Role.OVERDRIVEN,): 0.3}
 _CUTOFF_IMPORTANCE = (0.8, 0.6)
 _VOLTAGE_SCALE = 0.1  # V: 1 mV counts like 1 % of a current
@@ -117,8 +118,9 @@ class Objective:
         size = np.hypot(np.column_stack([dc.ib, dc.ic]), self._scale)
         noise = np.where(self._is_voltage, 0, np.column_stack([dc.ib_floor, dc.ic_floor]) / size)
         weights = dc.trust[:, np.newaxis] / np.hypot(1, noise / _GOOD_READING)
-        for role, importance in _DC_IMPORTANCE.items():
-            weights[dc.has_role(role)] *= np.multiply(importance, _share(dc.trust[dc.has_role(role)]))
+        kinds = [(dc.has_role(role) & ~dc.is_reference, pair) for role, pair in _DC_IMPORTANCE.items()]
+        for rows, importance in [*kinds, (dc.is_reference, _REFERENCE_IMPORTANCE)]:
+            weights[rows] *= np.multiply(importance, _share(dc.trust[rows]))
         return np.where(np.isfinite(self._readings), weights, 0.0)
 
 

@@ -40,8 +40,9 @@ def _each(names: str, prior: Prior) -> dict[str, Prior]:
 PRIORS = {
     **_each("is ibei", _scale(2.0, 1e-40, 1e-6)),
     **_each("iben ibci ibcn ibeip ibenp isp ibcip", _scale(3.0, 1e-40, 1e-5)),
-    "isrr": _scale(1.0, 1e-3, 1e3, typical=1.0),
-    **_each("nf nr", _shape(1.0, 0.05, 0.9, 2.0)),
+    "isrr": _scale(0.6, 1e-3, 1e3, typical=1.0),
+    "nf": _shape(1.0, 0.05, 0.9, 2.0),
+    "nr": _shape(1.0, 0.02, 0.9, 2.0),
     **_each("nei nci nfp ncip", _shape(1.0, 0.08, 0.9, 2.5)),
     **_each("nen ncn", _shape(2.0, 0.4, 1.2, 5.0)),
     "vef": _scale(1.5, 2.0, 1e4, typical=100.0),

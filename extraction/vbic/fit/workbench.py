@@ -122,14 +122,14 @@ def _bounded(prior: Prior, bounds: tuple[float, float] | None) -> Prior:
 
 
 def _thinned(points: Points, chosen: Mask | None, most: int) -> NDArray[np.int64]:
-    """Up to `most` of the chosen rows of each role, more of them where the trust is high.
+    """Up to `most` of the chosen rows of each kind, more of them where the trust is high.
 
     Golden-ratio steps spread the picks evenly, yet never in time with the length of a curve.
     """
     rows = np.flatnonzero(chosen) if chosen is not None else np.empty(0, dtype=np.int64)
     kept = [rows[:0]]
-    for role in np.unique(points.role[rows]):
-        group = rows[points.role[rows] == role]
+    for role, is_reference in {*zip(points.role[rows], points.is_reference[rows], strict=True)}:
+        group = rows[(points.role[rows] == role) & (points.is_reference[rows] == is_reference)]
         rank = (np.arange(len(group)) * _GOLDEN % 1) / np.sqrt(points.trust[group])
         kept.append(group[np.argsort(rank)[: round(most * _SHARES.get(role, 1.0))]])
     return np.sort(np.concatenate(kept))

@@ -60,9 +60,7 @@ def reverse_diodes(bench: Workbench) -> Finding:
     if rows.sum() < 3:
         raise NoDataError("a reverse Gummel plot")
     start_collector_diodes(bench, rows, COLLECTOR_DIODES)
-    foot = dc[rows][[np.argmin(dc.vbc[rows])]]
-    share = 0.1 * foot.ib[0] * math.exp(-foot.vbc[0] / (bench["ncn"] * survey.vt))
-    bench.start({"ibcn": share, "ibenp": share})
+    start_collector_recombination(bench, rows, ("ibcn", "ibenp"))
     own = [*COLLECTOR_DIODES, "nci", "ibcn", "ibenp", "ncn", "nr", "isrr", "nfp", "ikr", "ikp", "rbp"]
     if (dc.vse - dc.vce)[rows].max() > 0.5 * survey.top_vbe:
         _start_substrate_diode(bench, dc[nominal(survey, Role.REVERSE_GUMMEL)])
@@ -82,6 +80,13 @@ def start_collector_diodes(bench: Workbench, rows: Mask, names: tuple[str, ...])
     best = usable[np.argsort(abs(np.log(excess[usable] / (1e-4 * bench.survey.top_ic))))[:5]]
     total = middle(excess[best] * np.exp(-points.vbc[best] / (bench["nci"] * vt)))
     bench.assume(dict.fromkeys(names, total / len(names)))
+
+
+def start_collector_recombination(bench: Workbench, rows: Mask, names: tuple[str, ...]) -> None:
+    """A minor part of the base current where that is least for its VBC, so too much nowhere."""
+    points = bench.survey.dc[rows & (bench.survey.dc.ib > ABOVE_FLOOR * bench.survey.dc.ib_floor)]
+    most = np.min(points.ib * np.exp(-points.vbc / (bench["ncn"] * bench.survey.vt)), initial=math.inf)
+    bench.assume(dict.fromkeys(names, 0.3 * most / len(names)))
 
 
 def ideal_top_voltage(bench: Workbench) -> float:

@@ -10,7 +10,12 @@ from extraction.roles import Role
 from extraction.vbic.data.survey import ABOVE_FLOOR
 from extraction.vbic.fit.workbench import Workbench
 from extraction.vbic.plots import pair
-from extraction.vbic.steps.diodes import COLLECTOR_DIODES, ideal_top_voltage, start_collector_diodes
+from extraction.vbic.steps.diodes import (
+    COLLECTOR_DIODES,
+    ideal_top_voltage,
+    start_collector_diodes,
+    start_collector_recombination,
+)
 from extraction.vbic.steps.step import (
     LOW_CURRENT,
     Finding,
@@ -79,9 +84,9 @@ def quasi_saturation(bench: Workbench) -> Finding:
     gamm = math.exp(-(ideal_top_voltage(bench) - _EPILAYER_ONSET) / survey.vt)
     bench.start({"rci": bench["rcx"], "gamm": gamm, "vo": 1.0, "hrcf": 10.0})
     epilayer = ["rci", "gamm", "vo", "hrcf"]
-    junctions = [
-        name for name in (*COLLECTOR_DIODES, "nci", "nr", "ikr", "rcx") if name not in bench.measured
-    ]
+    start_collector_recombination(bench, saturated, ("ibcn",))
+    in_saturation = (*COLLECTOR_DIODES, "nci", "ibcn", "ncn", "nr", "isrr", "ikr", "rcx")
+    junctions = [name for name in in_saturation if name not in bench.measured and name in bench.values]
     borrowed = [
         name for name in ("rcx", "re", "ikf", "rth", "ikr", *COLLECTOR_DIODES) if name in bench.measured
     ]

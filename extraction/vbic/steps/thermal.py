@@ -3,7 +3,6 @@
 import numpy as np
 
 from extraction.figure import Axis, Figure
-from extraction.roles import Role
 from extraction.vbic.data.survey import ABOVE_FLOOR, reference_gummel
 from extraction.vbic.fit.workbench import Workbench
 from extraction.vbic.model.temperature import DIODES, thermal_voltage
@@ -70,10 +69,9 @@ def self_heating(bench: Workbench) -> Finding:
         raise NoDataError("curves at high current and more than one VCB")
     bench.start({"rth": _FIRST_RISE / (warm.ic * warm.vce).max()})
     # At one temperature, only self-heating shows how β changes with it.
-    own = ["rth", *(["eaie"] if "ibei" in bench.measured and not has_temperatures else [])]
+    energy = ["eaie"] if "ibei" in bench.measured and not has_temperatures else []
+    bench.release(energy)
     borrowed = [name for name in ("re", "ikf", "vef", "rbx", "nkf", "avc1", "ibei") if name in bench.measured]
-    fit = bench.tune(
-        own, borrowed, dc=rows & (dc.trust == 1) & dc.has_role(Role.GUMMEL, Role.OUTPUT), effort=2
-    )
+    fit = bench.tune(["rth"], [*energy, *borrowed], dc=rows & (dc.trust == 1), effort=2)
     note = "" if has_temperatures else f"RTH rests on the assumed EA of {bench['ea']:.3g} eV."
-    return finding(bench, own, fit, note=note)
+    return finding(bench, ["rth", *energy], fit, note=note)
