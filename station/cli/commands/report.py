@@ -1,0 +1,74 @@
+"""`hbt-station report`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from extraction.smallsignal.names import METHODS
+
+_OUT_HELP = "The HTML file [default: report.html in a run, else NAME-report.html here]."
+_VBIC_HELP = "Extract a VBIC card [default: as the run did; for files, if there is a Gummel plot]."
+_DEVICE_HELP = (
+    "Show this device in full, like 'die 3,4'. May be repeated [default: a typical one, and failed ones]."
+)
+
+
+def report(
+    paths: Annotated[list[Path], typer.Argument(help="A run, or folders and files.", metavar="PATH...")],
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help=_OUT_HELP)] = None,
+    device: Annotated[list[str] | None, typer.Option(metavar="NAME", help=_DEVICE_HELP)] = None,
+    temperature: Annotated[
+        str | None, typer.Option(metavar="85C", help="Plot the nearest to this [default: 27 °C].")
+    ] = None,
+    vbic: Annotated[
+        bool | None, typer.Option("--vbic/--no-vbic", help=_VBIC_HELP, show_default=False)
+    ] = None,
+    card: Annotated[Path | None, typer.Option(help="Check this VBIC card instead of extracting one.")] = None,
+    open_: Annotated[Path | None, typer.Option("--open", help="The open dummy, if it is not found.")] = None,
+    short: Annotated[Path | None, typer.Option(help="The short dummy, if it is not found.")] = None,
+    spot: Annotated[
+        str | None, typer.Option(metavar="30GHz", help="Extrapolate fT and fmax from here.")
+    ] = None,
+    band: Annotated[
+        str | None, typer.Option(metavar="1GHz:65GHz", help="The band of the small-signal fit.")
+    ] = None,
+    method: Annotated[str | None, typer.Option(metavar="NAME", help=f"One of {', '.join(METHODS)}.")] = None,
+    jobs: Annotated[
+        int | None, typer.Option(min=1, help="Devices to work on at once [default: cores].")
+    ] = None,
+) -> None:
+    """Write one self-contained HTML report of a run or of files."""
+    from extraction.errors import InputError
+    from extraction.files.saving import save_text
+    from extraction.units import parse_quantity
+    from extraction.vbic.spice import read_card
+    from station.cli.extract_options import options_by_method
+    from station.cli.output import print_notices, progress_bar
+    from station.report.content import gather
+    from station.report.destination import destination
+    from station.report.page import render
+    from station.report.request import Request
+
+    options, *more = options_by_method(paths, [method] if method else [], spot, band, [], None, []).values()
+    if more:
+        raise InputError("a report follows one method", remedy="It shows the direct ones beside it anyway.")
+    request = Request(
+        tuple(paths),
+        open_,
+        short,
+        options,
+        vbic,
+        read_card(card) if card else None,
+        tuple(device or ()),
+        None if temperature is None else parse_quantity(temperature, "°C"),
+        jobs,
+    )
+    file = destination(paths, out)
+    with progress_bar() as progress:
+        content = gather(request, progress)
+        save_text(file, render(content, progress))
+    lost = [f.notice for f in content.findings if f.notice.code in ("device-failed", "report-part")]
+    print_notices(lost)
+    print(file)
+    raise typer.Exit(int(any(notice.severity == "error" for notice in lost)))

@@ -1,0 +1,73 @@
+"""The VBIC part of a device's section: a card, how it came about, and how well it holds."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from extraction.estimate import Estimate
+from extraction.figure import Figure
+from extraction.measurements import Dataset
+from extraction.smallsignal.trace import evenly
+from extraction.units import format_quantity
+from extraction.vbic.card import Card
+from extraction.vbic.flow import extract_vbic
+from extraction.vbic.options import Options
+from extraction.vbic.results import DataError, StepResult, VbicResult, Verification
+from extraction.vbic.spice import spice_text
+from extraction.vbic.verify import verify_card
+from station.lot import Progress
+
+_MOST_PER_ROLE = 3
+
+
+@dataclass(frozen=True)
+class CardPart:
+    """A card that was given, and not extracted, has no `parameters` or `steps`."""
+
+    card: Card
+    text: str
+    check: Verification
+    figures: tuple[Figure, ...]
+    plotted_sets: int
+    parameters: Mapping[str, Estimate] = field(default_factory=dict)
+    steps: tuple[StepResult, ...] = ()
+    step_figures: tuple[Figure, ...] = ()
+
+
+def card_part(dataset: Dataset, given: Card | None, options: Options, progress: Progress | None) -> CardPart:
+    check: Verification
+    if given:
+        card, check = given, verify_card(given, dataset, options)
+    else:
+        check = extract_vbic(dataset, options, progress)
+        card = check.card
+    plotted = _plotted(check.errors)
+    figures = tuple(_with_source(figure, error) for error in plotted for figure in error.figures)
+    text = spice_text(card, [f"VBIC card {'checked against' if given else 'of'} {dataset.name}"])
+    part = CardPart(card, text, check, figures, len(plotted))
+    if isinstance(check, VbicResult):
+        return replace(
+            part, parameters=check.parameters, steps=check.steps, step_figures=tuple(_step_figures(check))
+        )
+    return part
+
+
+def _plotted(errors: Sequence[DataError]) -> list[DataError]:
+    """A few data sets of each role, from the best fitted to the worst."""
+    kept: list[DataError] = []
+    for role in {error.role for error in errors}:
+        alike = [error for error in errors if error.role is role]
+        kept += evenly(sorted(alike, key=lambda e: max(e.rms.values(), default=0.0)), _MOST_PER_ROLE)
+    return [error for error in errors if error in kept]
+
+
+def _with_source(figure: Figure, error: DataError) -> Figure:
+    return replace(figure, caption=f"{error.source}, {format_quantity(error.temperature, '°C')}")
+
+
+def _step_figures(result: VbicResult) -> Iterator[Figure]:
+    """Each step's own plots. Those that the finished card has too would show it half made."""
+    final = [figure for error in result.errors for figure in error.figures]
+    for step in result.steps:
+        for figure in step.figures:
+            if not any((figure.x, figure.y) == (other.x, other.y) for other in final):
+                yield replace(figure, caption=f"{step.title}. {figure.caption}".strip())

@@ -1,0 +1,121 @@
+"""All that the report shows of one device."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from extraction.errors import InputError
+from extraction.estimate import Estimate
+from extraction.figure import Figure
+from extraction.measurements import Dataset, DcCurve, PowerSweep, Sweep
+from extraction.notice import Notice
+from extraction.roles import Role
+from extraction.vbic.options import Options as VbicOptions
+from station.figures.dc import dc_figures
+from station.lot import Progress
+from station.report.card import CardPart, card_part
+from station.report.judging import Judged, Judging, extractions
+from station.report.power import PowerPart, power_part
+from station.report.request import Request
+from station.report.small_signal import SmallSignal, elements_at_peak, small_signal
+
+_ROOM_TEMPERATURE = 27.0
+
+
+@dataclass(frozen=True)
+class Source:
+    """The measurements of one role in one file or step."""
+
+    name: str
+    role: Role
+    count: int
+    band: tuple[float, float] | None
+    temperatures: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Detail:
+    """`notices` are those beyond the ones in `judged`. `by_temperature` holds the elements at peak fT."""
+
+    name: str
+    judged: Sequence[Judged]
+    small_signal: SmallSignal | None
+    by_temperature: Mapping[float | None, Mapping[str, Estimate]]
+    dc_figures: tuple[Figure, ...]
+    card: CardPart | None
+    power: PowerPart | None
+    sources: tuple[Source, ...]
+    metadata: Mapping[str, str]
+    notices: tuple[Notice, ...]
+
+
+def describe_device(
+    request: Request, judging: Judging, vbic: VbicOptions, dataset: Dataset, progress: Progress | None
+) -> Detail:
+    """A part that fails leaves a notice, and the other parts stand."""
+    notices: list[Notice] = []
+    found = list(extractions(judging, dataset, progress))
+    extracted = {judged.result.site.temperature: e for judged, e in found if e}
+    wanted = _temperature_shown(request, [judged for judged, _ in found])
+    circuit, card, power = None, None, None
+    if extracted:
+        with _guarded("the small-signal plots", notices):
+            shown = min(extracted, key=lambda t: 0.0 if t is None else abs(t - wanted))
+            circuit = small_signal(extracted[shown], judging.options)
+    has_gummel = any(curve.role is Role.GUMMEL for curve in dataset.curves)
+    if request.card or (has_gummel if request.vbic is None else request.vbic):
+        with _guarded("the VBIC card", notices):
+            card = card_part(dataset, request.card, vbic, progress)
+            notices += card.check.notices
+    if dataset.power_sweeps:
+        with _guarded("the power sweeps", notices):
+            power = power_part(dataset, card.card if card else None)
+            notices += power.notices
+    return Detail(
+        dataset.name,
+        [judged for judged, _ in found],
+        circuit,
+        {temperature: elements_at_peak(extraction) for temperature, extraction in extracted.items()},
+        dc_figures(_nearest(dataset.curves, wanted)),
+        card,
+        power,
+        tuple(_sources(dataset)),
+        dataset.metadata,
+        tuple(notice for notice in notices if notice not in dataset.notices),
+    )
+
+
+def _temperature_shown(request: Request, judged: Sequence[Judged]) -> float:
+    """The one asked for, else the first at which the device fails, else room temperature."""
+    failing = [each.result.site.temperature for each in judged if each.result.verdict == "fail"]
+    return next(t for t in (request.temperature, *failing, _ROOM_TEMPERATURE) if t is not None)
+
+
+def _nearest(curves: Sequence[DcCurve], temperature: float) -> tuple[DcCurve, ...]:
+    measured = Dataset(curves=tuple(curves))
+    nearest = min(measured.temperatures(), key=lambda t: abs(t - temperature), default=temperature)
+    return measured.at_temperature(nearest).curves
+
+
+def _sources(dataset: Dataset) -> Iterator[Source]:
+    groups: dict[tuple[str, Role], list[Sweep | DcCurve | PowerSweep]] = defaultdict(list)
+    measurements: tuple[Sweep | DcCurve | PowerSweep, ...] = (*dataset.sweeps, *dataset.curves)
+    for each in (*measurements, *dataset.power_sweeps):
+        groups[each.source, Role.POWER if isinstance(each, PowerSweep) else each.role].append(each)
+    for (name, role), members in groups.items():
+        ends = [float(f) for m in members if isinstance(m, Sweep) for f in m.frequency[[0, -1]]]
+        ends += [m.frequency for m in members if isinstance(m, PowerSweep)]
+        temperatures = sorted({round(m.temperature) for m in members if m.temperature is not None})
+        yield Source(name, role, len(members), (min(ends), max(ends)) if ends else None, tuple(temperatures))
+
+
+@contextmanager
+def _guarded(what: str, notices: list[Notice]) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        notices.append(Notice("report-part", f"the report lacks {what}: {error.problem}", error.remedy))
+    except Exception as error:
+        message, remedy = f"the report lacks {what}: {error!r}", "The rest holds. Please report this."
+        notices.append(Notice("report-part", message, remedy, severity="error"))

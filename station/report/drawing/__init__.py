@@ -1,0 +1,1 @@
+"""The report's pictures, as SVG to stand inside its page."""

@@ -1,0 +1,98 @@
+"""The content as one HTML page. Whatever is not marked as markup is escaped."""
+
+import itertools
+from dataclasses import dataclass
+from datetime import datetime
+from importlib.metadata import version
+from urllib.parse import quote
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from extraction.estimate import Estimate
+from extraction.figure import Figure
+from extraction.largesignal.quantities import label
+from extraction.smallsignal import names
+from extraction.units import format_estimate, format_quantity
+from extraction.vbic.names import PARAMETERS
+from extraction.vbic.results import SUMMARY_LABELS
+from station.figures.sweep import describe_bias
+from station.lot import Progress
+from station.report.content import Content
+from station.report.drawing.plot import Plot, draw
+from station.report.layers import leading_names
+from station.results.specs import RESULT_LABELS, RESULT_UNITS
+
+_LIBRARIES = ("numpy", "scipy", "scikit-rf")
+_USUAL_PLOTS = 60  # for one device, to scale the progress bar
+
+
+@dataclass(frozen=True)
+class _Failure:
+    error: str
+
+
+def render(content: Content, progress: Progress | None = None) -> str:
+    numbers = itertools.count(1)
+
+    def drawn(figure: Figure) -> Plot | _Failure | None:
+        number = next(numbers)
+        if progress:
+            progress("Drawing", min(1.0, number / (_USUAL_PLOTS * (len(content.details) or 1))))
+        try:
+            return draw(figure, f"p{number}")
+        except Exception as error:  # one plot of odd data must not cost the report
+            return _Failure(repr(error))
+
+    environment = Environment(
+        loader=PackageLoader("station.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(
+        quantity=format_quantity,
+        result=lambda value, name, digits=4: format_quantity(value, RESULT_UNITS[name], digits),
+        estimate=_estimate,
+        spread=lambda statistic, name: format_estimate(statistic.mean, statistic.spread, RESULT_UNITS[name]),
+        sentence=_sentence,
+        time=_time,
+        power_label=label,
+        absolute=lambda path: path.resolve(),
+        bias=describe_bias,
+        data_url=lambda text: f"data:text/plain;charset=utf-8,{quote(text, errors='replace')}",
+    )
+    environment.globals.update(
+        draw=drawn,
+        LABELS=RESULT_LABELS,
+        UNITS=RESULT_UNITS,
+        EXTRINSIC=names.EXTRINSIC,
+        INTRINSIC=names.INTRINSIC,
+        METHODS=names.METHODS,
+        SUBSTRATE_METHODS=names.SUBSTRATE_METHODS,
+        VBIC=PARAMETERS,
+        VBIC_ERRORS=SUMMARY_LABELS,
+    )
+    return environment.get_template("report.html").render(
+        vars(content),
+        is_good=content.is_good,
+        leading=leading_names(content.specs),
+        now=datetime.now().astimezone().isoformat(),
+        version=version("hbt-station"),
+        libraries={name: version(name) for name in _LIBRARIES},
+    )
+
+
+def _estimate(estimate: Estimate, unit: str) -> str:
+    return format_estimate(estimate.value, estimate.sigma, unit)
+
+
+def _sentence(text: str) -> str:
+    """With a full stop, and a capital unless it begins with a symbol such as fT or gm0."""
+    word = text.partition(" ")[0]
+    is_plain = word.isalpha() and word.islower() and word not in RESULT_LABELS.values()
+    return f"{text[0].upper() + text[1:] if is_plain else text}".rstrip(".") + "." * bool(text)
+
+
+def _time(text: str) -> str:
+    return f"{datetime.fromisoformat(text):%Y-%m-%d %H:%M %z}".strip()

@@ -1,0 +1,90 @@
+"""What a run says of itself: how it ended, what it passed over, and the bench that it ran on."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from extraction.notice import Notice, Severity
+from station.events import PointsSkipped, State
+from station.site import Site
+from station.store import RunReader
+from station.store.records import RunInfo, Start
+
+_CALIBRATIONS = {
+    "off": "the analyser's error correction was off",
+    "doubtful": "the analyser's calibration may not hold at the settings used",
+    "interpolated": "the analyser's calibration was interpolated",
+}
+
+
+@dataclass(frozen=True)
+class RunRecord:
+    """`devices` are in the order of the run's datasets; `dead` gives why a site failed its contact check."""
+
+    folder: Path
+    info: RunInfo
+    starts: tuple[Start, ...]
+    state: State
+    reason: str
+    measured: int
+    skipped: int
+    devices: tuple[Site, ...]
+    has_setpoints: bool
+    dead: Mapping[Site, str]
+    notices: tuple[Notice, ...]
+
+
+def read_record(path: Path) -> RunRecord:
+    with RunReader(path) as run:
+        state, reason = run.status()
+        skips, starts, done = run.skips(), run.starts(), run.done_indices()
+        skipped = {index for skip in skips for index in skip.indices}
+        notices = [
+            *_unfinished(state, reason, len(done), run.info.total_points),
+            *_calibration_notices(starts),
+            *(_skip_notice(skip) for skip in skips),
+            *run.notices(),
+        ]
+        return RunRecord(
+            run.folder.resolve(),
+            run.info,
+            tuple(starts),
+            state,
+            reason,
+            measured=len(done - skipped),
+            skipped=len(skipped),
+            devices=tuple(run.devices()),
+            has_setpoints=any(site.temperature is not None for _, site in run.arrivals(0)),
+            dead={skip.site: skip.reason for skip in skips if skip.dead},
+            notices=tuple(notices),
+        )
+
+
+def _unfinished(state: State, reason: str, done: int, total: int) -> Iterator[Notice]:
+    if state is State.DONE:
+        return
+    progress = f"after {done} of {total} points" + (f": {reason}" if reason else "")
+    if state.has_ended:
+        remedy = "`hbt-station resume` measures the rest."
+        yield Notice("run-unfinished", f"the run ended as {state} {progress}", remedy, severity="error")
+    else:
+        yield Notice("run-unfinished", f"the run is still {state} {progress}", "Report again when it ends.")
+
+
+def _calibration_notices(starts: list[Start]) -> Iterator[Notice]:
+    calibrations = [start.calibration for start in starts if start.calibration]
+    for state in dict.fromkeys(c.state for c in calibrations if c.state in _CALIBRATIONS):
+        remedy = "Calibrate at the sequence's frequencies and powers."
+        severity: Severity = "info" if state == "interpolated" else "warning"
+        yield Notice("run-calibration", _CALIBRATIONS[state], remedy, severity=severity)
+    if len({calibration.name for calibration in calibrations}) > 1:
+        remedy = "Compare the points before and after it."
+        yield Notice("run-recalibrated", "the run was resumed under another calibration", remedy)
+
+
+def _skip_notice(skip: PointsSkipped) -> Notice:
+    if skip.dead:
+        return Notice("run-dead", f"not measured: {skip.reason}", source=str(skip.site))
+    return Notice(
+        "run-skipped", f"{len(skip.indices)} points were skipped: {skip.reason}", "", str(skip.site)
+    )
