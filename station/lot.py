@@ -44,11 +44,19 @@ def map_devices(
     jobs: int | None = None,
     progress: Progress | None = None,
 ) -> list[Outcome[T]]:
+    """`map_found` over the devices that `paths` stand for."""
+    return map_found(function, find_devices(paths, open, short), jobs=jobs, progress=progress)
+
+
+def map_found(
+    function: Job[T], devices: Sequence[Device], *, jobs: int | None = None, progress: Progress | None = None
+) -> list[Outcome[T]]:
     """`function(dataset, progress)` for each device, in order. It and its result must be picklable.
 
     A lone device runs in this process, reports its own progress, and raises its own errors.
     """
-    devices = find_devices(paths, open, short)
+    if not devices:
+        raise InputError("there is no device with a measurement", remedy="Give a run that has stored points.")
     if len(devices) == 1:
         dataset = devices[0].load()
         return [Outcome(dataset.name, function(dataset, progress), notices=dataset.notices)]

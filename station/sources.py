@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from extraction.errors import InputError
-from extraction.files.folders import device_files, entries, is_part
-from extraction.files.formats import is_measurement_name
+from extraction.files.folders import device_files, entries, existing, is_part
+from extraction.files.formats import is_measurement
+from extraction.files.manifest import is_manifest
 from extraction.files.survey import AnyPath, as_paths, load, read_dummy, survey
-from extraction.measurements import Dataset
+from extraction.measurements import Dataset, Sweep
 from extraction.notice import Notice
 from extraction.roles import Role
 
@@ -32,14 +33,16 @@ class FileDevice:
 
     def load(self) -> Dataset:
         dataset = load(self.paths, self.open, self.short)
-        shared = self.shared.sweeps if self.shared else ()
-        borrowed = tuple(sweep for sweep in shared if not dataset.with_role(sweep.role))
         return replace(
             dataset,
             name=self.name or dataset.name,
-            sweeps=dataset.sweeps + borrowed,
+            sweeps=dataset.sweeps + self.borrowed(dataset),
             notices=self.notices + dataset.notices,
         )
+
+    def borrowed(self, own: Dataset) -> tuple[Sweep, ...]:
+        shared = self.shared.sweeps if self.shared else ()
+        return tuple(sweep for sweep in shared if not own.with_role(sweep.role))
 
 
 @dataclass(frozen=True)
@@ -71,14 +74,14 @@ def find_devices(
     """The devices, with distinct names. Loose files are one device, or join the only device folder given."""
     devices: list[Device] = []
     loose: list[Path] = []
-    for path in as_paths(paths):
-        if _is_run(path) or (path.is_dir() and not (is_part(path) and _own_files(path))):
+    for path in existing(as_paths(paths)):
+        if _is_run(path) or (path.is_dir() and not (is_part(path) and _has_files(path))):
             devices += _devices_in(path, "", FileDevice("", (), open, short), _DEEPEST)
         else:
             loose.append(path)
     if loose and len(devices) == 1 and isinstance(only := devices[0], FileDevice):
         return [replace(only, paths=(*only.paths, *loose))]
-    if loose and (not devices or any(p.is_dir() or not p.exists() or is_measurement_name(p) for p in loose)):
+    if loose and (not devices or any(p.is_dir() or _is_data(p) for p in loose)):
         devices.append(FileDevice("files" if devices else "", tuple(loose), open, short))
     return _with_distinct_names(devices)
 
@@ -91,12 +94,16 @@ def _is_run(path: Path) -> bool:
     return is_run(path)
 
 
-def _own_files(folder: Path) -> list[Path]:
-    return [path for path in device_files(folder) if is_measurement_name(path)]
+def _is_data(path: Path) -> bool:
+    return is_manifest(path) or is_measurement(path)
+
+
+def _has_files(folder: Path) -> bool:
+    return any(map(is_measurement, device_files(folder)))
 
 
 def _holds_devices(folder: Path, depth: int) -> bool:
-    if _is_run(folder) or _own_files(folder):
+    if _is_run(folder) or _has_files(folder):
         return True
     return depth > 0 and any(_holds_devices(path, depth - 1) for path in entries(folder) if path.is_dir())
 
@@ -108,7 +115,7 @@ def _devices_in(path: Path, name: str, template: FileDevice, depth: int) -> Iter
     folders = [
         p for p in entries(path) if depth and p.is_dir() and not is_part(p) and _holds_devices(p, depth)
     ]
-    own = survey([path]).dataset() if folders and _own_files(path) else Dataset()
+    own = survey([path]).dataset() if folders and _has_files(path) else Dataset()
     if not folders or own.curves or own.power_sweeps or any(not s.role.is_dummy for s in own.sweeps):
         message = f"the sub-folders {', '.join(folder.name for folder in folders)} were not read"
         unread = Notice("folders-passed-over", message, "Name them to read them as devices.", severity="info")

@@ -5,12 +5,11 @@ from dataclasses import dataclass, field
 
 from extraction.arrays import Mask, Real
 from extraction.files.networks import Network
-from extraction.measurements import PowerSweep
 
 
 @dataclass(frozen=True, eq=False)
 class Block:
-    """A sweep if it has a `network`, and a DC curve if not.
+    """A sweep if it has a `network`, a power sweep if it has `power`, and else a DC curve.
 
     `values` holds an array for each quantity (see `quantities`): a curve's points, or a sweep's readings from
     first to last. `forced` names those that were sourced, and `labels` holds the block's other variables.
@@ -21,6 +20,7 @@ class Block:
     forced: frozenset[str] = frozenset()
     in_compliance: Mask | None = None
     labels: Mapping[str, str] = field(default_factory=dict)
+    power: Mapping[str, Real] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,4 +29,3 @@ class Contents:
 
     blocks: tuple[Block, ...] = ()
     comments: tuple[str, ...] = ()
-    power_sweeps: tuple[PowerSweep, ...] = ()

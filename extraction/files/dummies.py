@@ -22,11 +22,11 @@ _BELOW_ANY_TRANSISTOR = 0.9
 
 def find_dummies(readings: Sequence[Reading]) -> None:
     """Give the dummies their roles, keeping one of each kind per temperature."""
-    looks = {r: _looks_like(r.sweeps[0]) for r in readings if _is_unbiased(r) and r.role is None}
+    looks = {r: _looks_like(r.sweeps[0]) for r in readings if _is_unbiased(r) and not r.has_stated_roles}
     for reading in readings:
         _check_name(reading, looks.get(reading))
     for role in (Role.SHORT, Role.OPEN):
-        if any(reading.role is role for reading in readings):
+        if any(sweep.role is role for reading in readings for sweep in reading.sweeps):
             continue
         candidates = [reading for reading, look in looks.items() if look is role]
         named = [reading for reading in candidates if _named_roles(reading)]
@@ -63,7 +63,7 @@ def _looks_like(sweep: Sweep) -> Role | None:
 
 def _check_name(reading: Reading, look: Role | None) -> None:
     named = _named_roles(reading)
-    if reading.role is None and len(reading.sweeps) == 1 and len(named) == 1 and look is not named[0]:
+    if not reading.has_stated_roles and len(reading.sweeps) == 1 and len(named) == 1 and look is not named[0]:
         outcome = f"its data is that of the {look}" if look else "its data is no such dummy's"
         remedy = f"Check the probes' contact and the file's name, or insist with --{named[0]}."
         reading.notify(Notice("dummy-misnamed", f"is named like the {named[0]}, but {outcome}", remedy))
@@ -72,6 +72,7 @@ def _check_name(reading: Reading, look: Role | None) -> None:
 def _unnamed(role: Role, candidates: list[Reading], readings: Sequence[Reading]) -> list[Reading]:
     """A transistor with no bias also looks like an open, so an open needs more evidence than its looks."""
     candidates = [reading for reading in candidates if not _OTHER_HINTS.search(reading.name)]
+    candidates = [reading for reading in candidates if _is_lumped(reading.sweeps[0])]
     others = [s for r in readings if r not in candidates and r.role is None for s in r.sweeps]
     if role is Role.SHORT or not candidates or not others:
         return candidates if others else []
@@ -84,6 +85,14 @@ def _unnamed(role: Role, candidates: list[Reading], readings: Sequence[Reading])
         if _capacitance(reading.sweeps[0]) < ceiling
         and (has_evidence or np.isnan(reading.sweeps[0].bias.vbe))
     ]
+
+
+def _is_lumped(sweep: Sweep) -> bool:
+    """Pads reflect over a wide band, and their phase turns little. A filter's or a line's does not."""
+    reflections = sweep.s.diagonal(axis1=1, axis2=2)
+    turn = np.ptp(np.unwrap(np.angle(reflections), axis=0), axis=0).max()
+    is_wide = sweep.frequency[-1] > 1.3 * sweep.frequency[0]
+    return bool(is_wide and np.abs(reflections).min() > 0.4 and turn < np.pi)
 
 
 def _capacitance(sweep: Sweep) -> float:

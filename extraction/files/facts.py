@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields, replace
+from typing import Any
 
 from extraction.errors import InputError
 from extraction.files.quantities import (
@@ -18,12 +19,13 @@ from extraction.files.source import Source, quoted
 from extraction.roles import Role
 
 USE_MANIFEST = "State it in manifest.yaml."
-_YES_NO = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False, "none": False}
+YES_NO = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False, "none": False}
 
 _KEYS = "|".join(sorted((n for n, q in NAMES.items() if q != FREQUENCY and n != "is"), key=len, reverse=True))
 _UNIT = r"(?:[munpµμ]?[VA]|[munµμ]|(?:°|deg\s?)?C|K)(?![a-z])"
 _IN_COMMENT = re.compile(
-    rf"(?<![a-z0-9_])(?P<key>{_KEYS}|[vi]_[a-z]{{1,3}}|t(?=\s*=))\s*(?:[(\[](?P<heading>[^)\]]{{1,5}})[)\]])?"
+    rf"(?<![a-z0-9_])(?P<key>{_KEYS}|[vi]_[a-z]{{1,3}}|t(?=\s*=))"
+    r"\s*(?:[(\[](?P<heading>[^)\]]{1,5})[)\]])?"
     rf"\s*(?P<sign>[=:]?)\s*\"?(?P<number>[-+−]?(?:\d+(?:[.,]\d+)?|\.\d+)(?:e[-+]?\d+)?)"
     rf"(?:\s*(?P<unit>{_UNIT}))?(?P<rest>[a-z]|\s*(?:\.\.|to\b|[-–:]\s*\d))?",
     re.IGNORECASE,
@@ -57,33 +59,51 @@ class Facts:
     role: Role | None = None
     deembedded: bool | None = None
     base_forced: str | None = None
+    collector_forced: str | None = None
     in_compliance: bool | None = None
-    swap_ports: bool = False
+    swap_ports: bool | None = None
+    skip: bool | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)
 
 
 def stated_facts(comments: Iterable[str], source: Source) -> Facts:
     """What the header's values and the comments state. `key = value` comments join the metadata."""
     header_values = [f"{key} = {value}" for key, value in source.metadata.items() if quantity_named(key)]
-    comments = [comment[:1000] for comment in comments]
+    comments = [" ".join(comment[:1000].split()) for comment in comments]
     for comment in comments:
         if statement := _STATEMENT.fullmatch(comment):
             source.metadata.setdefault(statement[1], statement[2].strip())
-    said = {re.sub(r"[\s_-]", "", key.lower()): text.lower() for key, text in source.metadata.items()}
-    deembedded = _YES_NO.get(said.get("deembedded", said.get("deembedding", "")))
-    return Facts(
-        _values_in_comments([*header_values, *comments], source),
-        next((role for role in Role if role == said.get("role")), None),
-        deembedded,
-        said.get("baseforced"),
-        _YES_NO.get(said.get("incompliance", "")),
+    return replace(
+        labelled_facts(source.metadata), values=values_in_comments([*header_values, *comments], source)
     )
+
+
+def labelled_facts(labels: Mapping[str, str]) -> Facts:
+    """What labels like `role` and `deembedded`, which `export` writes, say."""
+    said = {re.sub(r"[\s_-]", "", key.lower()): text.lower() for key, text in labels.items()}
+    return Facts(
+        role=next((role for role in Role if role == said.get("role")), None),
+        deembedded=YES_NO.get(said.get("deembedded", said.get("deembedding", ""))),
+        base_forced=said.get("baseforced"),
+        collector_forced=said.get("collectorforced"),
+        in_compliance=YES_NO.get(said.get("incompliance", "")),
+    )
+
+
+def overlaid(under: Facts, over: Facts) -> Facts:
+    said = {f.name: getattr(over, f.name) for f in fields(over) if getattr(over, f.name) is not None}
+    merged: dict[str, Any] = {
+        "values": {**under.values, **over.values},
+        "columns": {**under.columns, **over.columns},
+    }
+    return replace(under, **said | merged)
 
 
 def hints_at_deembedding(text: str) -> bool:
     return bool(_DEEMBEDDED.search(text)) and not _STILL_RAW.search(text)
 
 
-def _values_in_comments(comments: list[str], source: Source) -> dict[str, float]:
+def values_in_comments(comments: list[str], source: Source) -> dict[str, float]:
     found: dict[str, set[float]] = {}
     for comment in comments:
         not_a_bias = _NOT_A_BIAS.search(comment)
@@ -118,7 +138,7 @@ def _value(number: str, unit: str, key: str, quantity: str, source: Source) -> f
 
 
 def values_in_name(source: Source, *, bias: bool) -> dict[str, float]:
-    """The temperature in a name like `dut_85C`, and with `bias`, the bias in `VCE_2.0V_IC_10mA` or `vbe0p85`."""
+    """The temperature in `dut_85C`, and with `bias`, the bias in `VCE_2.0V_IC_10mA` or `vbe0p85`."""
     stem = source.name.removesuffix(source.path.suffix)
     values: dict[str, float] = {}
     for match in _IN_NAME.finditer(stem) if bias else ():

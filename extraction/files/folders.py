@@ -16,6 +16,15 @@ _PART = re.compile(
 _DEEPEST = 3
 
 
+def existing(paths: list[Path]) -> list[Path]:
+    for path in paths:
+        try:
+            path.stat()
+        except (OSError, ValueError) as error:
+            raise InputError("there is no such file or folder", path, remedy="Check the path.") from error
+    return paths
+
+
 def entries(folder: Path) -> list[Path]:
     """What a folder holds, hidden and lock files aside, with `2` before `10`."""
 

@@ -5,10 +5,16 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+from extraction.errors import InputError
 from extraction.files.blocks import Contents
+from extraction.files.citi import read_citi
+from extraction.files.csv_tables import holds_table, read_tables
+from extraction.files.limits import MAX_FILE_BYTES
+from extraction.files.mdif import read_mdif
 from extraction.files.mdm import read_mdm
 from extraction.files.source import Source
 from extraction.files.touchstone import read_touchstone
+from extraction.text import read_text
 
 _HEAD = 200_000
 _PLAIN_TEXT = re.compile(r"\.(txt|dat|asc|prn|tsv|csv|d[0-9]+)|")
@@ -27,6 +33,10 @@ class Format:
 
 FORMATS = (
     Format("MDM", r"\.mdm", r"BEGIN_HEADER\b", read_mdm),
+    Format("CITI", r"\.(cti|citi|cit)", r"CITIFILE\b", read_citi),
+    Format(
+        "MDIF", r"\.(mdf|mdif|s2pmdif)", r"BEGIN[ \t]+\S+\s*\n(?:[ \t]*[#!].*\s*\n){0,20}[ \t]*%", read_mdif
+    ),
     Format(
         "Touchstone",
         r"\.([syzhg][0-9]+p|snp|ts)",
@@ -34,10 +44,22 @@ FORMATS = (
         read_touchstone,
     ),
 )
+_TABLE = Format("table", "", "", read_tables)
 
 
 def is_measurement_name(path: Path) -> bool:
     return any(f.has_suffix(path) for f in FORMATS)
+
+
+def is_measurement(path: Path) -> bool:
+    """By its extension, or for plain text by its first lines."""
+    if is_measurement_name(path) or not may_hold_data(path):
+        return is_measurement_name(path)
+    try:
+        source = Source(path, path.name, read_text(path, MAX_FILE_BYTES)[:_HEAD])
+        return detect(source) is not _TABLE or holds_table(source)
+    except InputError:
+        return False
 
 
 def may_hold_data(path: Path) -> bool:
@@ -45,7 +67,8 @@ def may_hold_data(path: Path) -> bool:
     return bool(_PLAIN_TEXT.fullmatch(path.suffix.lower())) or is_measurement_name(path)
 
 
-def detect(source: Source) -> Format | None:
+def detect(source: Source) -> Format:
+    """What has no format's mark or extension may yet be a table."""
     head = source.text[:_HEAD]
     marked = (f for f in FORMATS if re.search(rf"^[ \t]*(?:{f.mark})", head, re.IGNORECASE | re.MULTILINE))
-    return next(marked, None) or next((f for f in FORMATS if f.has_suffix(source.path)), None)
+    return next(marked, None) or next((f for f in FORMATS if f.has_suffix(source.path)), _TABLE)

@@ -11,14 +11,21 @@ from extraction.files.blocks import Block, Contents
 from extraction.files.mdm_header import Header, Variable, read_header
 from extraction.files.mdm_tables import Table, read_tables
 from extraction.files.networks import Network, checked, swap_ports, to_s
-from extraction.files.quantities import CURRENTS, FREQUENCY, TEMPERATURE, VOLTAGES, bare_temperature
+from extraction.files.quantities import (
+    CURRENTS,
+    FREQUENCY,
+    TEMPERATURE,
+    VOLTAGES,
+    bare_temperature,
+    quantity_named,
+)
 from extraction.files.source import Line, Source, UnrelatedFileError, quoted
 from extraction.twoport import matrix
 
 _DEEMBEDDED = re.compile(r"de[-_]?em|demb|_de$|_d$|intr")
 _KINDS = ("s", "y", "z", "h")
 _ENTRIES = ("(1,1)", "(1,2)", "(2,1)", "(2,2)")
-# A reading this close to its source's limit is held by it. One far above shows that the limit was not in force.
+# A reading this close to its source's limit is held by it. One far above shows that no limit was in force.
 _AT_LIMIT = (0.99, 1.1)
 
 
@@ -65,6 +72,8 @@ class _Layout:
 
     def _place(self, variable: Variable, first: Table) -> None:
         quantity, sign = self.header.quantity(variable)
+        if variable.name in self.source.columns:
+            quantity = quantity_named(self.source.columns[variable.name])
         column = next((c for c in (variable.name, f"r:{variable.name}(1,1)") if c in first.columns), None)
         if quantity is None or (column is None and variable.mode not in ("v", "i")):
             return
@@ -124,7 +133,7 @@ class _Layout:
         return Block(values, network, frozenset(self.forced), self._in_compliance(values, table), labels)
 
     def _in_compliance(self, values: dict[str, Real], table: Table) -> Mask:
-        held = np.asarray(table.columns.get("in_compliance", np.zeros(len(table.lines))) != 0)
+        held = np.asarray(table.columns.get("r:in_compliance(1,1)", np.zeros(len(table.lines))) != 0)
         for quantity, variable in self.forced.items():
             responses = (
                 [f"i{quantity[1]}"] if quantity in VOLTAGES else [f"v{quantity[1]}", f"v{quantity[1]}e"]

@@ -43,7 +43,7 @@ class Header:
         return (_FET_NODES if self.is_fet else _BIPOLAR_NODES).get(node)
 
     def quantity(self, variable: Variable) -> tuple[str | None, float]:
-        """What the variable is, and its sign. The nodes decide, and the name only where they name no terminal."""
+        """What the variable is, and its sign. The name decides only where the nodes name no terminal."""
         if variable.mode == "f":
             return FREQUENCY, 1.0
         plus, minus = (self.terminal(node) for node in (*variable.nodes, "", "")[:2])

@@ -11,8 +11,10 @@ from extraction.files.source import Source
 from extraction.twoport import Z0, entries, inverse, matrix
 
 KINDS = ("s", "y", "z", "h", "g")
-_HIGHEST_FREQUENCY = 1e13
+ENTRIES = ("11", "12", "21", "22")
+_HIGHEST_FREQUENCY = 2e12
 _LOWEST_TOP_FREQUENCY = 1e3
+_USUAL_TOP_FREQUENCY = 1e6
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +64,7 @@ def swap_ports(s: Complex) -> Complex:
 
 
 def checked(network: Network, source: Source, line_of: Callable[[int], int]) -> Network:
-    """The network with its rows in ascending order, or a refusal. `line_of` gives a row's line in the file."""
+    """The network with its rows in ascending order, or a refusal. `line_of` gives a row's line."""
     forms = [s for s in (network.s, network.s_deembedded) if s is not None]
     for s in forms:
         if (bad := np.flatnonzero(~(np.abs(s) < 1e30).all(axis=(1, 2)))).size:
@@ -84,6 +86,9 @@ def _ascending_rows(frequency: Real, source: Source, line_of: Callable[[int], in
         raise source.error(
             f"the highest frequency reads as {frequency[top]:g} Hz", line_of(top), "Check the frequency unit."
         )
+    if frequency[top] < _USUAL_TOP_FREQUENCY:
+        message = f"the highest frequency is only {frequency[top]:g} Hz"
+        source.notify("low-frequency", message, "Check the frequency unit.")
     steps = np.diff(frequency)
     if frequency[0] > 0 and (steps > 0).all():
         return slice(None)

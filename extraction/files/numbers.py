@@ -68,13 +68,20 @@ def parse_table(lines: Sequence[Line], width: int, source: Source, *, wrapped: b
             return table
     except ValueError:
         pass  # The slow way reads more spellings, and can name the line.
-    records = record_starts(lines, width, source, wrapped=wrapped)
+    records = _record_starts(lines, width, source, wrapped=wrapped)
     numbers = (number for line in lines for number in parse_row(line, source))
     return np.fromiter(numbers, np.float64).reshape(len(records), width)
 
 
-def record_starts(lines: Sequence[Line], width: int, source: Source, *, wrapped: bool) -> list[int]:
-    """The line on which each record begins."""
+def parse_records(lines: Sequence[Line], width: int, source: Source) -> tuple[Real, list[int]]:
+    """Records that may run over several lines, and the line on which each begins."""
+    table = parse_table(lines, width, source, wrapped=True)
+    if len(table) == len(lines):
+        return table, [line.number for line in lines]
+    return table, _record_starts(lines, width, source, wrapped=True)
+
+
+def _record_starts(lines: Sequence[Line], width: int, source: Source, *, wrapped: bool) -> list[int]:
     starts: list[int] = []
     held = 0
     for line in lines:
@@ -96,7 +103,7 @@ def _wrong_count(count: int, width: int, line: int, source: Source) -> Exception
 
 
 def check_last_number(words: Sequence[str], source: Source) -> None:
-    """Catch a file cut inside its last number, given the last column. Only formats with no end mark need it."""
+    """Catch a file cut inside its last number, given the last column of a format with no end mark."""
     *earlier, last = words
     if source.text[-1].isspace() or not source.text.endswith(last) or len(earlier) < 2:
         return

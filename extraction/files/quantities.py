@@ -33,6 +33,16 @@ FET_NAMES = {
 }
 
 NAMES = {name: name for name in VOLTAGES + CURRENTS} | FET_NAMES | {"ibe": "ib", "ice": "ic"}
+NAMES |= {
+    "vbb": "vb",
+    "vcc": "vc",
+    "ibb": "ib",
+    "icc": "ic",
+    "vbeq": "vbe",
+    "vceq": "vce",
+    "ibq": "ib",
+    "icq": "ic",
+}
 NAMES |= {f"u{name[1:]}": name for name in ("vb", "vc", "vbe", "vce", "vcb")}
 NAMES |= dict.fromkeys(
     ("temp", "temperature", "tamb", "tchuck", "chucktemp", "chucktemperature"), TEMPERATURE
@@ -46,8 +56,11 @@ NAMES |= {
 }
 
 # No chuck is hotter than this in °C, so a larger bare number is in kelvin.
-_KELVIN_FROM = 220.0
+KELVIN_FROM = 220.0
 ABSOLUTE_ZERO = -273.15
+LARGEST = {"V": 1000.0, "A": 100.0, "°C": 1000.0}
+# From these on, a number with no unit is far more likely in mV or mA.
+LARGEST_WITHOUT_UNIT = LARGEST | {"V": 50.0, "A": 1.0}
 
 
 def quantity_named(name: str) -> str | None:
@@ -61,10 +74,10 @@ def unit_of(quantity: str) -> str:
 
 def bare_temperature(number: float, source: Source) -> float:
     """A temperature that came with no unit, in °C."""
-    if number < _KELVIN_FROM:
+    if number < KELVIN_FROM:
         source.guess("the temperature has no unit, and was taken as °C")
         return number
-    source.guess(f"the temperature has no unit, and was taken as kelvin, being {_KELVIN_FROM:g} or more")
+    source.guess(f"the temperature has no unit, and was taken as kelvin, being {KELVIN_FROM:g} or more")
     return round(number + ABSOLUTE_ZERO, 9)
 
 
@@ -72,13 +85,13 @@ def parse_value(text: str, quantity: str, source: Source) -> float:
     """The value of `10 mA` or `298`. The InputError, if any, has no place yet."""
     unit = unit_of(quantity)
     value = parse_quantity(text, unit)
+    is_bare = text.strip()[-1] in "0123456789."
     if quantity == TEMPERATURE:
-        value = bare_temperature(value, source) if text.strip()[-1] in "0123456789." else round(value, 9)
-    if not {"°C": ABSOLUTE_ZERO < value < 1000, "V": abs(value) < 1000, "A": abs(value) < 100}.get(
-        unit, True
-    ):
+        value = bare_temperature(value, source) if is_bare else round(value, 9)
+    largest = (LARGEST_WITHOUT_UNIT if is_bare else LARGEST).get(unit, np.inf)
+    if abs(value) >= largest or (quantity == TEMPERATURE and value <= ABSOLUTE_ZERO):
         remedy = "Write m for milli: M is mega." if "M" in text else "Give the unit."
-        raise InputError(f"{text!r} reads as {value:g} {unit}, which no transistor sees", remedy=remedy)
+        raise InputError(f"{text.strip()!r} reads as {value:g} {unit}, which is unlikely", remedy=remedy)
     return value
 
 

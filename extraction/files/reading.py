@@ -10,11 +10,20 @@ import numpy as np
 from extraction.errors import InputError
 from extraction.files import limits
 from extraction.files.blocks import Block, Contents
-from extraction.files.facts import USE_MANIFEST, Facts, hints_at_deembedding, stated_facts, values_in_name
-from extraction.files.formats import FORMATS, detect
+from extraction.files.facts import (
+    USE_MANIFEST,
+    Facts,
+    hints_at_deembedding,
+    labelled_facts,
+    overlaid,
+    stated_facts,
+    values_in_name,
+)
+from extraction.files.formats import detect, is_measurement_name
 from extraction.files.networks import Network, swap_ports
+from extraction.files.power_sweeps import power_sweep
 from extraction.files.quantities import TEMPERATURE, against_emitter, unit_of
-from extraction.files.source import Source, UnrelatedFileError
+from extraction.files.source import EXPORT_AGAIN, Source, UnrelatedFileError
 from extraction.measurements import SAME_TEMPERATURE, Bias, DcCurve, Forced, PowerSweep, Sweep
 from extraction.notice import Notice
 from extraction.roles import Role
@@ -24,7 +33,7 @@ from extraction.units import format_quantity
 
 @dataclass(eq=False)
 class Reading:
-    """What was understood of one file. `role` is the one stated for it, if any.
+    """What was understood of one file. `role` is the one stated or found for the whole of it.
 
     `maybe_deembedded` says that only its name or a remark in it suggests that the pads are out.
     """
@@ -39,6 +48,7 @@ class Reading:
     guesses: list[str] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)
     role: Role | None = None
+    has_stated_roles: bool = False
     maybe_deembedded: bool = False
 
     @property
@@ -51,25 +61,33 @@ class Reading:
 
 def read_file(path: Path, name: str, given: Facts) -> Reading:
     """`given` comes from a manifest or an option, and wins over the file, which wins over its name."""
-    source = Source(path, name, read_text(path, limits.MAX_FILE_BYTES))
-    found = detect(source)
-    if found is None:
-        known = ", ".join(f.name for f in FORMATS)
-        raise UnrelatedFileError("is not a measurement file", path, remedy=f"The formats read are {known}.")
+    source = Source(path, name, read_text(path, limits.MAX_FILE_BYTES), given.columns)
     if not source.text or source.text.isspace():
-        raise InputError("the file is empty", path, 1, "Export or copy the file again.")
-    contents = found.read(source)
-    facts = _gather_facts(contents, given, source)
-    reading = Reading(path, name, found.name, metadata=source.metadata, role=facts.role)
+        kind = (
+            InputError if is_measurement_name(path) or path.suffix.lower() == ".csv" else UnrelatedFileError
+        )
+        raise kind("the file is empty", path, 1, EXPORT_AGAIN)
+    found = detect(source)
+    with np.errstate(all="ignore"):  # What overflows is refused as not finite.
+        contents = found.read(source)
+    stated = stated_facts(contents.comments, source)
+    stated = replace(stated, values=_named_values(contents, stated, given, source) | dict(stated.values))
+    reading = Reading(path, name, found.name, metadata=source.metadata, role=given.role or stated.role)
+    says_if_deembedded = False
     for block in contents.blocks:
+        facts = overlaid(overlaid(stated, labelled_facts(block.labels)), replace(given, values={}))
+        says_if_deembedded |= facts.deembedded is not None
+        reading.has_stated_roles |= facts.role is not None
         block = _completed(block, facts, given)
         if block.network:
             reading.sweeps.append(_sweep(block, block.network, facts, source))
+        elif block.power:
+            reading.power_sweeps.append(power_sweep(block, _base_forced(block, facts), source))
         else:
             reading.curves.append(_curve(block, facts, source))
-    reading.power_sweeps = list(contents.power_sweeps)
+    _check_role(reading, source)
     reading.maybe_deembedded = (
-        facts.deembedded is None
+        not says_if_deembedded
         and any(map(hints_at_deembedding, (name, *contents.comments)))
         and any(not sweep.deembedded and sweep.s_deembedded is None for sweep in reading.sweeps)
     )
@@ -78,30 +96,29 @@ def read_file(path: Path, name: str, given: Facts) -> Reading:
     return reading
 
 
-def _gather_facts(contents: Contents, given: Facts, source: Source) -> Facts:
-    stated = stated_facts(contents.comments, source)
-    in_data = {quantity for block in contents.blocks for quantity in block.values}
-    named = values_in_name(source, bias=not (in_data | given.values.keys()) - {TEMPERATURE})
+def _check_role(reading: Reading, source: Source) -> None:
+    if reading.is_dummy and (len(reading.sweeps) != 1 or reading.curves or reading.power_sweeps):
+        problem = f"holds {len(reading.sweeps)} S-parameter sweeps, but the {reading.role} dummy is one"
+        raise source.error(problem, remedy="Check the name.")
+
+
+def _named_values(contents: Contents, stated: Facts, given: Facts, source: Source) -> dict[str, float]:
+    """What the name adds. Where the data or the manifest gives the bias, the name's is not asked for."""
+    first = _completed(contents.blocks[0], Facts(), given).values
+    vbe, vce, ib, _, _, _ = against_emitter(first, max(map(len, first.values()), default=1))
+    named = values_in_name(source, bias=bool(np.isnan(vce[0]) or np.isnan([vbe[0], ib[0]]).all()))
+    named = {quantity: value for quantity, value in named.items() if quantity not in first}
     for quantity, value in named.items():
         shown = format_quantity(value, unit_of(quantity))
         slack = (
             SAME_TEMPERATURE if quantity == TEMPERATURE else 0.1 * abs(value) + 1e-3 * (quantity[0] == "v")
         )
-        if quantity in given.values or quantity in in_data:
-            continue
         if quantity not in stated.values:
             source.guess(f"{quantity} = {shown}, from the name")
         elif abs(stated.values[quantity] - value) > slack:
             message = f"the name gives {quantity} as {shown}, but the file's own value differs and is used"
             source.notify("name-disagrees", message, f"Rename the file, or {USE_MANIFEST.lower()}")
-    return replace(
-        stated,
-        values={**named, **stated.values},
-        role=given.role or stated.role,
-        deembedded=stated.deembedded if given.deembedded is None else given.deembedded,
-        base_forced=given.base_forced or stated.base_forced,
-        swap_ports=given.swap_ports,
-    )
+    return named
 
 
 def _completed(block: Block, facts: Facts, given: Facts) -> Block:
@@ -173,7 +190,9 @@ def _curve(block: Block, facts: Facts, source: Source) -> DcCurve:
         source.name,
         _temperature(block),
         _base_forced(block, facts),
-        "current" if "ic" in block.forced else "voltage",
+        "current"
+        if (facts.collector_forced or ("ic" in block.forced and "current")) == "current"
+        else "voltage",
         vse,
         metadata,
     )
@@ -185,6 +204,6 @@ def _report_compliance(reading: Reading, source: Source) -> None:
     if any(held):
         source.notify(
             "in-compliance",
-            f"{sum(held)} of {len(held)} bias points sit at a source's compliance, so their bias is not as set",
+            f"{sum(held)} of {len(held)} points sit at a source's compliance, so their bias is not as set",
             "Raise the compliance, or force the current instead.",
         )

@@ -85,7 +85,8 @@ def _absorb(sweep: Sweep, earlier: list[tuple[Reading, int]]) -> Reading | None:
         ):
             continue
         if sweep.deembedded and not original.deembedded:
-            if original.s_deembedded is None and len(rows) == len(original.s):
+            other_current = abs(sweep.bias.ic - original.bias.ic) > 1e-3 * abs(original.bias.ic)
+            if original.s_deembedded is None and len(rows) == len(original.s) and not other_current:
                 owner.sweeps[index] = replace(original, s_deembedded=sweep.s)
                 return owner
             if original.s_deembedded is not None and _same(original.s_deembedded[rows], sweep.s):

@@ -1,7 +1,9 @@
 """A file being read: its lines, and what its reader has to say about it."""
 
-from collections.abc import Iterator, Sized
+from collections.abc import Iterator, Mapping, Sized
+from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
@@ -23,16 +25,20 @@ class Line(NamedTuple):
 
 @dataclass
 class Source:
-    """`guesses` is what had to be inferred; `metadata` is what the file says of itself, as text."""
+    """`guesses` is what had to be inferred; `metadata` is what the file says of itself, as text.
+
+    `columns` are the manifest's new names for columns and variables, by their own in lower case.
+    """
 
     path: Path
     name: str
     text: str
+    columns: Mapping[str, str] = field(default_factory=dict)
     metadata: dict[str, str] = field(default_factory=dict)
     guesses: list[str] = field(default_factory=list)
     notices: dict[str, Notice] = field(default_factory=dict)
 
-    def lines(self) -> Iterator[Line]:
+    def lines(self, *, keep_tabs: bool = False) -> Iterator[Line]:
         """The lines that are not blank, trimmed, and lazily, so that a refusal comes early."""
         text, start, number = self.text, 0, 0
         while start < len(text):
@@ -42,15 +48,26 @@ class Source:
             if end - start > limits.MAX_LINE_CHARACTERS:
                 raise self.too_many("characters in a line", limits.MAX_LINE_CHARACTERS, number)
             if content := text[start:end].strip():
-                yield Line(number, content)
+                yield Line(number, text[start:end].strip(" ") if keep_tabs else content)
             start = end + 1
 
-    @property
+    def renamed(self, name: str) -> str:
+        return self.columns.get(name.lower(), name)
+
+    @cached_property
     def last_line(self) -> int:
         return self.text.rstrip().count("\n") + 1
 
     def error(self, problem: str, line: int | None = None, remedy: str = EXPORT_AGAIN) -> InputError:
         return InputError(problem, self.path, line, remedy)
+
+    @contextmanager
+    def located(self, line: int) -> Iterator[None]:
+        """Give its place to an error that knows none."""
+        try:
+            yield
+        except InputError as error:
+            raise self.error(error.problem, line, error.remedy) from error
 
     def truncated(self, missing: str) -> InputError:
         return self.error(f"the file is cut off: it ends without {missing}", self.last_line)

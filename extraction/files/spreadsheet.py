@@ -24,6 +24,10 @@ def heading(name: str, unit: str) -> str:
 
 def write_csv(path: str | PathLike[str], rows: Iterable[Row]) -> None:
     """The columns are those of all rows. None and NaN are empty cells; text cannot become a formula."""
+    save_text(Path(path), csv_text(rows))
+
+
+def csv_text(rows: Iterable[Row]) -> str:
     rows = list(rows)
     columns = _columns(rows)
     buffer = io.StringIO()
@@ -32,7 +36,7 @@ def write_csv(path: str | PathLike[str], rows: Iterable[Row]) -> None:
     writer.writerows([_cell(row.get(column)) for column in columns] for row in rows)
     text = buffer.getvalue()
     # Excel takes a file without a byte-order mark to be in the local code page.
-    save_text(Path(path), text, "ascii" if text.isascii() else "utf-8-sig")
+    return text if text.isascii() else "\ufeff" + text
 
 
 def _columns(rows: list[Row]) -> list[str]:

@@ -1,22 +1,21 @@
 """All the files of one device, read and put together."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 
-import numpy as np
-
 from extraction.errors import InputError
+from extraction.files.assignment import assign_roles, mixed_devices
 from extraction.files.dummies import find_dummies
-from extraction.files.facts import USE_MANIFEST, Facts, hints_at_deembedding
-from extraction.files.folders import device_files
+from extraction.files.facts import hints_at_deembedding
+from extraction.files.listing import Listing
+from extraction.files.manifest import is_manifest
 from extraction.files.reading import Reading, read_file
-from extraction.files.recognition import curve_role, low_band, polarity, sweep_roles
 from extraction.files.repeats import drop_repeats
 from extraction.files.source import UnrelatedFileError
-from extraction.measurements import Dataset, Sweep
+from extraction.measurements import Dataset
 from extraction.notice import Notice
 from extraction.roles import Role
 
@@ -37,7 +36,13 @@ class Refusal:
 
     def notice(self) -> Notice:
         place = f"{self.name}, line {self.error.line}" if self.error.line else self.name
-        return Notice("file-refused", f"not used: {self.error.problem}", self.error.remedy, place)
+        return Notice(
+            "file-refused",
+            f"not used: {self.error.problem}",
+            self.error.remedy,
+            place,
+            "info" if self.is_unrelated else "warning",
+        )
 
 
 @dataclass
@@ -49,7 +54,9 @@ class Survey:
     polarity: str = "npn"
 
     def dataset(self) -> Dataset:
-        notices = [refusal.notice() for refusal in self.refusals if not refusal.is_unrelated]
+        notices = [
+            refusal.notice() for refusal in self.refusals if refusal.asked_for or not refusal.is_unrelated
+        ]
         notices += self.notices + _merged(n for reading in self.readings for n in reading.notices)
         measured = [r.metadata for r in self.readings if r.metadata and not r.is_dummy]
         first = measured[0] if measured else {}
@@ -98,51 +105,44 @@ def survey(paths: list[Path], open: AnyPath | None = None, short: AnyPath | None
     seen = {os.path.realpath(path) for path in dummies.values()}
     if len(seen) < len(dummies):
         raise InputError("is given as both the open and the short", open, remedy="Name two files.")
-    for path, name, asked_for in _files(paths):
+    listing = Listing()
+    for path, name, asked_for in listing.files(paths):
         if os.path.realpath(path) in seen:
             continue
         seen.add(os.path.realpath(path))
+        facts = listing.facts_for(path)
         try:
-            found.readings.append(read_file(path, name, Facts()))
+            if facts.skip:
+                raise UnrelatedFileError("is skipped, as the manifest says", path)
+            found.readings.append(read_file(path, name, facts))
         except InputError as error:
             found.refusals.append(Refusal(name, error, asked_for))
+    found.notices += listing.notices
     for role, path in dummies.items():
         _impose_dummy(found.readings, role, path)
     find_dummies(found.readings)
     _settle_deembedding(found.readings)
-    _assign_roles(found)
+    found.polarity = assign_roles(found.readings)
+    found.notices += mixed_devices(found.readings)
     drop_repeats(found.readings)
     return found
 
 
 def read_dummy(path: Path, role: Role) -> Reading:
-    reading = read_file(path, path.name, Facts(role=role))
-    if len(reading.sweeps) != 1:
-        raise InputError(
-            f"holds {len(reading.sweeps)} sweeps, but the {role} dummy is one", path, remedy="Check the name."
-        )
-    return reading
+    return read_file(path, path.name, replace(Listing().facts_for(path), role=role))
 
 
 def _impose_dummy(readings: list[Reading], role: Role, path: Path) -> None:
+    for reading in readings:
+        reading.sweeps = [sweep for sweep in reading.sweeps if sweep.role is not role]
     readings[:] = [reading for reading in readings if reading.role is not role] + [read_dummy(path, role)]
 
 
 def _device_name(paths: list[Path]) -> str:
-    if len(paths) == 1 and not paths[0].is_dir():
+    if len(paths) == 1 and not paths[0].is_dir() and not is_manifest(paths[0]):
         return paths[0].stem
     folders = [path for path in paths if path.is_dir()]
     return next((p.resolve().name for p in folders or [path.parent for path in paths]), "")
-
-
-def _files(paths: list[Path]) -> Iterator[tuple[Path, str, bool]]:
-    for path in paths:
-        if path.is_dir():
-            yield from ((file, file.relative_to(path).as_posix(), False) for file in device_files(path))
-        elif path.exists():
-            yield path, path.name, True
-        else:
-            raise InputError("there is no such file or folder", path, remedy="Check the path.")
 
 
 def _settle_deembedding(readings: list[Reading]) -> None:
@@ -156,35 +156,6 @@ def _settle_deembedding(readings: list[Reading]) -> None:
             message = "is taken as de-embedded already, because its name or a comment says so"
             remedy = "If the pads are still in it, set 'deembedded: no' in manifest.yaml."
             reading.notify(Notice("taken-as-deembedded", message, remedy))
-
-
-def _assign_roles(found: Survey) -> None:
-    device = [reading for reading in found.readings if not reading.is_dummy]
-    sign = polarity((s for r in device for s in r.sweeps), (c for r in device for c in r.curves))
-    found.polarity = "npn" if sign > 0 else "pnp"
-    for reading in device:
-        if reading.role is None:
-            roles = sweep_roles(reading.sweeps, sign)
-            reading.sweeps = [replace(s, role=role) for s, role in zip(reading.sweeps, roles, strict=True)]
-            reading.curves = [replace(curve, role=curve_role(curve, sign)) for curve in reading.curves]
-        if reading.role is None and any(_has_no_bias(sweep) for sweep in reading.sweeps):
-            reading.notify(
-                Notice("no-bias", "states no bias", f"Put it in the name, or {USE_MANIFEST.lower()}")
-            )
-        if any(map(_gains_backwards, reading.sweeps)):
-            message = "has its gain in S12, as if the collector were on port 1"
-            reading.notify(Notice("ports-swapped", message, "If so, set 'swap_ports: yes' in manifest.yaml."))
-
-
-def _has_no_bias(sweep: Sweep) -> bool:
-    return bool(np.isnan([sweep.bias.vbe, sweep.bias.vce, sweep.bias.ib, sweep.bias.ic]).all())
-
-
-def _gains_backwards(sweep: Sweep) -> bool:
-    if sweep.role not in (Role.HOT, Role.OTHER):
-        return False
-    gain = np.abs(sweep.s[low_band(sweep)]).mean(axis=0)
-    return bool(gain[0, 1] > max(1.0, 2 * gain[1, 0]))
 
 
 def _merged(notices: Iterable[Notice]) -> list[Notice]:

@@ -15,9 +15,8 @@ from extraction.files.networks import Network, checked, to_complex, to_s
 from extraction.files.numbers import (
     check_last_number,
     parse_count,
+    parse_records,
     parse_row,
-    parse_table,
-    record_starts,
     split_numbers,
     to_number,
 )
@@ -47,14 +46,9 @@ def read_touchstone(source: Source) -> Contents:
     rows = parts.rows if "noise data" in parts.keywords else _without_noise(parts.rows, source)
     order = _entry_order(parts, source)
     width = 1 + 2 * (max(order) + 1)
-    table = parse_table(rows, width, source, wrapped=True)
+    table, lines = parse_records(rows, width, source)
     check_last_number([split_numbers(row.text)[-1] for row in rows[-20:]], source)
     _check_count(parts, len(table), source)
-    lines = (
-        [r.number for r in rows]
-        if len(rows) == len(table)
-        else record_starts(rows, width, source, wrapped=True)
-    )
     options = parts.options or Options()
     _check_form(parts, table, lines, source)
     values = to_complex(table[:, 1::2], table[:, 2::2], options.form)[:, order].reshape(-1, 2, 2)

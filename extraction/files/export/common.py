@@ -1,0 +1,83 @@
+"""What every writer needs: data that a file can hold, and labels that cannot change how it is read."""
+
+import math
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from extraction.files.facts import Facts, labelled_facts, values_in_comments
+from extraction.files.formats import may_hold_data
+from extraction.files.quantities import quantity_named
+from extraction.files.source import Source
+from extraction.measurements import Dataset, DcCurve, Sweep
+
+# Other readers act on comments that start like these.
+_SPECIAL_KEYS = re.compile(r"port|gamma|source$|version$|(begin|end|iccap|user)_", re.IGNORECASE)
+_SPECIAL_TEXT = re.compile(r"renormali[sz]ed|s11|21_12", re.IGNORECASE)
+
+
+def writable(dataset: Dataset) -> Dataset:
+    """Without the rows that hold NaN or nothing, which no reader accepts."""
+    sweeps = (sweep for sweep in map(_finite_sweep, dataset.sweeps) if sweep.frequency.size)
+    curves = (curve for curve in map(_finite_curve, dataset.curves) if curve.vbe.size)
+    return replace(dataset, sweeps=tuple(sweeps), curves=tuple(curves))
+
+
+def stem(measurement: Sweep | DcCurve) -> str:
+    """Its file's name without the extension, or its step's name."""
+    path = Path(measurement.source)
+    return (path.stem if may_hold_data(path) else measurement.source) or measurement.role.value
+
+
+def labels(measurement: Sweep | DcCurve, dataset: Dataset) -> dict[str, str]:
+    """The user's labels on one line each, then those that say how the measurement is to be read."""
+    said = {}
+    for key, text in {**dataset.metadata, **measurement.metadata}.items():
+        key, text = re.sub(r"\W+", "_", key).strip("_")[:40], " ".join(text.replace('"', "'").split())[:500]
+        if key[:1].isalpha() and text.isprintable() and _is_inert(key, text):
+            said[key] = text
+    said |= {"role": measurement.role.value, "base_forced": measurement.base_forced}
+    if isinstance(measurement, DcCurve):
+        return said | {"collector_forced": measurement.collector_forced}
+    return said | {"deembedded": "yes" if measurement.deembedded else "no"}
+
+
+def known_bias(sweep: Sweep) -> dict[str, float]:
+    bias = {name: float(getattr(sweep.bias, name)) for name in ("vbe", "vce", "ib", "ic", "vse")}
+    return {name: value for name, value in bias.items() if math.isfinite(value) and (value or name != "vse")}
+
+
+def _is_inert(key: str, text: str) -> bool:
+    source = Source(Path(), "", "")
+    return not (
+        quantity_named(key)
+        or _SPECIAL_KEYS.match(key)
+        or _SPECIAL_TEXT.search(f"{key} {text}")
+        or labelled_facts({key: text}) != Facts()
+        or re.sub("_", "", key.lower()) in ("role", "deembedded", "baseforced", "incompliance")
+        or values_in_comments([f"{key} = {text}"], source)
+        or source.notices
+    )
+
+
+def _finite_sweep(sweep: Sweep) -> Sweep:
+    forms = [s for s in (sweep.s, sweep.s_deembedded) if s is not None]
+    keep = np.isfinite(forms).all(axis=(0, 2, 3)) & sweep.s.any(axis=(1, 2))
+    own = None if sweep.s_deembedded is None else sweep.s_deembedded[keep]
+    return replace(sweep, frequency=sweep.frequency[keep], s=sweep.s[keep], s_deembedded=own)
+
+
+def _finite_curve(curve: DcCurve) -> DcCurve:
+    known = np.isfinite([curve.vbe, curve.vce, curve.ib, curve.ic])
+    keep = known[known.any(axis=1)].all(axis=0) & known[2:].any(axis=0)
+    return replace(
+        curve,
+        vbe=curve.vbe[keep],
+        vce=curve.vce[keep],
+        ib=curve.ib[keep],
+        ic=curve.ic[keep],
+        in_compliance=curve.in_compliance[keep],
+        vse=None if curve.vse is None else np.nan_to_num(curve.vse[keep]),
+    )

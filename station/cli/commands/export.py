@@ -1,0 +1,31 @@
+"""`hbt-station export`."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+class Format(StrEnum):
+    TOUCHSTONE = "touchstone"
+    MDM = "mdm"
+    CSV = "csv"
+
+
+def export(
+    paths: Annotated[list[Path], typer.Argument(help="A run, folders or files.", metavar="PATH...")],
+    format_: Annotated[
+        Format,
+        typer.Option("--format", case_sensitive=False, help="csv also writes the extraction's results."),
+    ],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="No file that is there already is changed.")],
+    deembed: Annotated[bool, typer.Option("--deembed", help="Write the data with the pads removed.")] = False,
+    jobs: Annotated[
+        int | None, typer.Option(min=1, help="Devices to work on at once [default: cores].")
+    ] = None,
+) -> None:
+    """Write measurements as Touchstone, IC-CAP MDM or CSV files."""
+    from station.cli.exporting import export_and_show
+
+    raise typer.Exit(export_and_show(paths, format_.value, out, jobs, deembedded=deembed))
