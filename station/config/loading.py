@@ -100,5 +100,5 @@ def _check_wiring(bench: Bench, document: Document) -> None:
     for name, instrument in bench.instruments.items():
         other = addresses.setdefault(instrument.address.upper(), name)
         if other != name:
-            path = ("instruments", name, "address")
-            raise document.error(path, f"'{other}' has this address too", "List each instrument once.")
+            problem = f"'{other}' has this address too"
+            raise document.error(("instruments", name, "address"), problem, "List each instrument once.")

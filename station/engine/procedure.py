@@ -19,7 +19,7 @@ from station.measurement import Flag, Measurement
 from station.planning.plan import Plan, Point, Visit
 from station.store.writer import RunWriter
 
-_LANDINGS = 3  # failed contact checks in one visit before its structure is given up
+_LANDINGS = 3  # failed contact checks, with no good point between them, before a structure is given up
 
 
 class Procedure:
@@ -137,6 +137,7 @@ class Procedure:
     def _track_contact(self, point: Point, measurement: Measurement, lifted: bool) -> None:
         if self._tester.proves_contact(measurement):
             self._unproven.clear()
+            self._failed_checks = 0
         elif self._is_checked(point.visit):
             self._unproven[measurement.number] = point.index
         if lifted:

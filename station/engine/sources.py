@@ -61,7 +61,9 @@ class Sources:
         """The limit that these readings pass, if any."""
         voltages: dict[Terminal, float] = {"emitter": 0.0} | {t: r.voltage for t, r in readings.items()}
         currents = {terminal: reading.current for terminal, reading in readings.items()}
-        if breach := self._limits.breach(voltages, currents, margin=READING_MARGIN):
+        flowing = dict(currents)
+        flowing.setdefault("emitter", -sum(currents.values()))
+        if breach := self._limits.breach(voltages, flowing, margin=READING_MARGIN):
             return breach[1]
         power = sum((voltages[t] - voltages["emitter"]) * current for t, current in currents.items())
         limit = self._limits.power

@@ -12,7 +12,7 @@ from station.config.terminals import Terminal
 from station.config.wafer import Subsites
 from station.planning import timing
 from station.planning.expansion import count_points, expand, forced_breach
-from station.planning.plan import Drive, Plan, PlannedStep, Visit
+from station.planning.plan import Drive, Plan, PlannedStep, Setpoint, Visit
 from station.site import Site
 
 MAX_POINTS = 1_000_000
@@ -79,6 +79,7 @@ class _Planner:
         for setpoint in setpoints:
             if breach := forced_breach(self._sequence.limits, drives, setpoint.levels):
                 raise self._error(["steps", position, breach[0]], breach[1], _LIMIT_REMEDY)
+        self._check_emitter_current(drives, setpoints, position)
         rf = self._rf(step, position) if step.uses_rf else None
         settle = step.settle or self._sequence.settle
         return PlannedStep(
@@ -101,7 +102,7 @@ class _Planner:
         wired = self._bench.channels if self._bench else step.sources
         drives = {t: Drive("voltage", limits.current(t)[1]) for t in wired} if step.sources else {}
         for terminal, source in step.sources.items():
-            path = ["steps", position, terminal]
+            path: list[str | int] = ["steps", position, terminal]
             is_grounded = source.mode == "voltage" and not source.levels.follow
             is_grounded = is_grounded and not any(source.levels.expand())
             if terminal not in wired and not is_grounded:
@@ -113,6 +114,22 @@ class _Planner:
             if terminal in wired:
                 drives[terminal] = Drive(source.mode, source.compliance)
         return drives
+
+    def _check_emitter_current(
+        self, drives: dict[Terminal, Drive], setpoints: tuple[Setpoint, ...], position: int
+    ) -> None:
+        """With no SMU on the emitter, only the other two can hold its current."""
+        limit = self._sequence.limits.ie
+        if limit is None or self._bench is None or "emitter" in drives:
+            return
+        most = sum(
+            drive.compliance if drive.mode == "voltage" else max(abs(s.levels[terminal]) for s in setpoints)
+            for terminal, drive in drives.items()
+            if terminal != "substrate"
+        )
+        if breach := self._sequence.limits.breach({}, {"emitter": most}):
+            problem = f"with the base and the collector at their most, {breach[1]}"
+            raise self._error(["steps", position], problem, "Lower a compliance, or raise the limit.")
 
     def _rf(self, step: Step, position: int) -> VnaSettings:
         rf = self._sequence.rf.overridden_by(step.rf) if step.rf else self._sequence.rf

@@ -3,7 +3,6 @@
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cache
 from typing import Any, TypeVar
 
 from pydantic import ConfigDict, TypeAdapter
@@ -46,15 +45,18 @@ class Start:
 _Record = TypeVar("_Record", RunInfo, Start)
 
 
-@cache
-def _adapter(kind: type) -> TypeAdapter[Any]:
-    return TypeAdapter(list[kind], config=ConfigDict(ser_json_inf_nan="constants"))  # type: ignore[valid-type]
+# In a list, as pydantic takes no settings for a bare dataclass.
+_CONFIG = ConfigDict(ser_json_inf_nan="constants", defer_build=True)
+_ADAPTERS: dict[type, TypeAdapter[Any]] = {
+    RunInfo: TypeAdapter(list[RunInfo], config=_CONFIG),
+    Start: TypeAdapter(list[Start], config=_CONFIG),
+}
 
 
 def to_json(record: RunInfo | Start) -> str:
-    return json.dumps(_adapter(type(record)).dump_python([record], mode="json")[0], ensure_ascii=False)
+    return json.dumps(_ADAPTERS[type(record)].dump_python([record], mode="json")[0], ensure_ascii=False)
 
 
 def from_json(kind: type[_Record], text: str) -> _Record:
-    record: _Record = _adapter(kind).validate_python([json.loads(text)])[0]
+    record: _Record = _ADAPTERS[kind].validate_python([json.loads(text)])[0]
     return record

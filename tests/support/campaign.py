@@ -165,17 +165,9 @@ def _mismatches(witness, plan, measurement):
     point = plan[measurement.index]
     step, site, levels = point.visit.step, point.visit.site, point.setpoint.levels
     for terminal, reading in (*measurement.before.items(), *measurement.after.items()):
-        forced = getattr(reading, step.drives[terminal].mode)
-        if not (
-            reading.in_compliance
-            or math.isnan(forced)
-            or math.isclose(
-                forced,
-                levels[terminal],
-                rel_tol=0.01,
-                abs_tol=1e-3 if step.drives[terminal].mode == "voltage" else 1e-6,
-            )
-        ):
+        mode = step.drives[terminal].mode
+        forced, floor = getattr(reading, mode), {"voltage": 1e-3, "current": 1e-6}[mode]
+        if not reading.in_compliance and abs(forced - levels[terminal]) > floor + 0.01 * abs(forced):
             yield f"the {terminal} reads {forced:g}, but was set to {levels[terminal]:g}"
     if step.role == "gummel" and levels["base"] >= 0.7 and measurement.before["collector"].current < 1e-6:
         yield "was measured with a probe lifted"

@@ -1,0 +1,99 @@
+"""`doctor`, `off` and `sim`."""
+
+import sys
+
+import pytest
+
+from drivers.protocols import VnaSettings
+from sim_instruments.bench import SimulatedBench
+from station.engine import shutdown
+from station.engine.rig import Rig
+from station.locks import lock_bench
+from station.simulation import bench_file, bench_text
+from tests.support import runs
+from tests.support.cli import call, spawn
+
+
+def wiring(bench, folder, timeout=None):
+    path = folder / "bench.yaml"
+    path.write_text(bench_text(runs.described(bench, timeout)), "utf-8")
+    return path
+
+
+def leave_on(bench):
+    with Rig(bench_file(bench.description()).bench) as rig:
+        rig.connect()
+        rig.smus["collector"].configure(nplc=1, kelvin=False)
+        rig.smus["collector"].turn_on("voltage", 0.01)
+        rig.smus["collector"].set_level(2.0)
+        rig.vna.configure(VnaSettings(None, (-30, -30), allow_uncalibrated=True))
+        rig.vna.set_rf(True)
+    bench.witness.largest_step["voltage"] = 0.0
+
+
+def test_doctor_identifies_and_sources_nothing(capsys, tmp_path):
+    with SimulatedBench(time_scale=0) as bench:
+        outcome = call(capsys, "doctor", "--bench", wiring(bench, tmp_path))
+        assert (bench.witness.live(), bench.witness.largest_step["voltage"]) == ([], 0)
+    assert outcome.status == 0
+    assert all(words in outcome.out for words in ("Keithley", "correction is on", "output off", "27.0 °C"))
+
+
+def test_doctor_names_what_is_wrong_and_examines_the_rest(capsys, tmp_path):
+    with SimulatedBench(time_scale=0, calibration=None) as bench:
+        leave_on(bench)
+        bench.faults.inject("dead", "prober")
+        outcome = call(capsys, "doctor", "--bench", wiring(bench, tmp_path, timeout=1))
+    assert outcome.status == 1
+    assert all(
+        words in outcome.out for words in ("FAULT  prober", "correction is off", "output is ON at 2 V")
+    )
+
+
+@pytest.mark.parametrize("smu", ["keithley2600", "keithley2400", "b2900", "b1500"])
+def test_off_ramps_down_what_was_left_on(capsys, tmp_path, smu):
+    with SimulatedBench(time_scale=0, smu=smu) as bench:
+        leave_on(bench)
+        outcome = call(capsys, "off", "--bench", wiring(bench, tmp_path))
+        assert (outcome.status, bench.witness.live()) == (0, [])
+        assert 0 < bench.witness.largest_step["voltage"] < 0.0501
+
+
+def test_off_says_what_it_could_not_reach(capsys, tmp_path, monkeypatch):
+    monkeypatch.setattr(shutdown, "PATIENCE", 0.0)
+    with SimulatedBench(time_scale=0) as bench:
+        leave_on(bench)
+        bench.faults.inject("dead", "vna")
+        outcome = call(capsys, "off", "--bench", wiring(bench, tmp_path, timeout=0.5))
+        assert (outcome.status, bench.witness.live()) == (1, ["rf"])
+    assert "RF (vna) MAY STILL BE LIVE" in outcome.err
+
+
+def test_off_takes_a_bench_from_a_run_only_by_force(capsys, tmp_path):
+    with SimulatedBench(time_scale=0) as bench, lock_bench(bench_file(bench.description()).bench, "a run"):
+        leave_on(bench)
+        refused = call(capsys, "off", "--bench", wiring(bench, tmp_path))
+        assert (refused.status, "--force" in refused.err, bench.witness.live()) == (
+            2,
+            True,
+            ["collector", "rf"],
+        )
+        assert call(capsys, "off", "--bench", wiring(bench, tmp_path), "--force").status == 0
+        assert bench.witness.live() == []
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="POSIX signals")
+def test_sim_serves_a_bench_until_it_is_stopped(capsys, tmp_path):
+    with spawn("sim", "--smu", "b1500", "--vna", "rohde-schwarz", cwd=tmp_path) as served:
+        try:
+            assert any("Serving" in line for line in served.stdout)
+            assert "B1500" in call(capsys, "doctor", "--bench", tmp_path / "simulated-bench.yaml").out
+        finally:
+            served.terminate()
+    assert served.returncode == 0
+
+
+def test_sim_does_not_overwrite_a_real_bench_file(capsys, tmp_path):
+    (tmp_path / "bench.yaml").write_text("mine", "utf-8")
+    assert call(capsys, "sim", "--out", tmp_path / "bench.yaml").status == 2
+    assert (tmp_path / "bench.yaml").read_text("utf-8") == "mine"

@@ -1,0 +1,90 @@
+import shutil
+import sqlite3
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from drivers.protocols import Reading, Trace
+from extraction.errors import InputError
+from extraction.roles import Role
+from extraction.smallsignal.options import Options
+from station import RunReader
+from station.events import State
+from station.measurement import Flag, Measurement
+from station.site import Site
+from station.store.records import RunInfo
+from station.store.writer import RunWriter
+from station.watching import stored_plan
+from tests.support import runs
+
+FORMAT_1 = Path(__file__).parent / "format-1"
+LABELS = {"lot": "L'; DROP TABLE points; --", "wafer": "02", "device": "Ω [b]"}
+INFO = RunInfo(
+    "s", "steps: []", "b", "", "now", "0", 1, Options(band=(1e9, 2e9), fixed={"ro": None}), labels=LABELS
+)
+READINGS = {"base": Reading(0.8, 1e-6, False), "collector": Reading(1.0, 1e-3, True, True)}
+
+
+def test_a_point_comes_back_bit_for_bit(tmp_path):
+    folder = tmp_path / "a run #1 at 100%?"
+    folder.mkdir()
+    trace = Trace(np.linspace(1e9, 2e9, 5), np.random.default_rng(0).normal(size=(5, 2, 4)).view(complex))
+    point = Measurement(
+        3, 1, Site((-1, 2), 0, 25.0), 1, "hot", Role.HOT, 0, 1.5, trace=trace, before=READINGS
+    )
+    point = replace(
+        point, flags=(Flag.COMPLIANCE,), leads=((1.0, 0.1), (0.1, 2.0)), modes={"base": "current"}
+    )
+    with closing(RunWriter.create(folder, INFO)) as store, RunReader(folder) as run:
+        number = store.add_point(point)
+        [found] = run.measurements()
+        assert run.status()[0] is State.STARTING
+    assert vars(found) | {"trace": None} == vars(point) | {"trace": None, "number": number}
+    assert (found.trace.s.tobytes(), found.trace.frequency.tobytes()) == (
+        trace.s.tobytes(),
+        trace.frequency.tobytes(),
+    )
+    with RunReader(folder) as run:
+        assert (run.info, run.status()[0]) == (INFO, State.INTERRUPTED)
+
+
+def test_a_run_of_format_1_opens_whole():
+    """The fixture was stored by version 0.1.0. It must never be made again."""
+    before = {path.name: path.read_bytes() for path in FORMAT_1.iterdir()}
+    with RunReader(FORMAT_1) as run:
+        points = list(run.measurements())
+        assert (run.status()[0], run.info.labels) == (State.ABORTED, {"lot": "A", "wafer": "02"})
+        assert (len(points), sum(bool(m.void) for m in points), len(stored_plan(run.info))) == (18, 1, 38)
+        assert sum(abs(m.trace.s).sum() for m in points if m.trace) == pytest.approx(
+            195.4579686231581, rel=1e-12
+        )
+        assert [skip.site.die for skip in run.skips() if skip.dead] == [(1, 0)] * 4
+        assert run.starts()[0].identities["smu"].model == "Model 2612B"
+        assert len(run.journal()) == 62
+        dataset = run.dataset(run.devices()[0])
+        assert (len(dataset.sweeps), len(dataset.curves), len(dataset.power_sweeps)) == (9, 1, 1)
+    assert {path.name: path.read_bytes() for path in FORMAT_1.iterdir()} == before
+
+
+def test_a_run_of_format_1_resumes(tmp_path):
+    run = runs.resume(shutil.copytree(FORMAT_1, tmp_path / "run"))
+    assert run.state is State.DONE
+    assert run.stored[-1].index == len(run.session.plan) - 1
+
+
+def test_a_newer_format_is_refused_by_name(tmp_path):
+    RunWriter.create(tmp_path, INFO).close()
+    with closing(sqlite3.connect(tmp_path / "run.sqlite")) as database:
+        database.execute("PRAGMA user_version = 99")
+    with pytest.raises(InputError, match=r"newer format 99\. Upgrade"):
+        RunReader(tmp_path)
+
+
+@pytest.mark.parametrize("size", [0, 50, 5000])
+def test_a_damaged_run_is_refused_clearly(tmp_path, size):
+    (tmp_path / "run.sqlite").write_bytes((FORMAT_1 / "run.sqlite").read_bytes()[:size])
+    with pytest.raises(InputError, match=r"run\.sqlite"), RunReader(tmp_path) as run:
+        list(run.measurements())
