@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from extraction.files import safe_name
 from extraction.files.results_table import result_rows, write_csv
 from extraction.files.saving import save_text
+from extraction.notice import Notice
 from extraction.smallsignal.output import to_json
 from extraction.smallsignal.results import Extraction
 from station.results.specs import DeviceResult
@@ -18,6 +19,8 @@ from station.store import RunReader
 
 if TYPE_CHECKING:
     from extraction.vbic.results import VbicResult
+
+JudgedDevice = tuple[DeviceResult, tuple[Notice, ...]]
 
 _CSV, _JSON = "results.csv", "results.json"
 _REST_PER_WRITE = 20  # a long run spends at most a twentieth of its time on rewriting the files
@@ -82,7 +85,7 @@ class ResultFiles:
         return folder / "model.lib"
 
 
-def read_devices(folder: Path) -> list[DeviceResult] | None:
+def read_devices(folder: Path) -> list[JudgedDevice] | None:
     """How the run judged its devices, or None unless its results cover every stored point."""
     with RunReader(folder) as run:
         try:
@@ -94,10 +97,11 @@ def read_devices(folder: Path) -> list[DeviceResult] | None:
             return None
 
 
-def _device(document: Mapping[str, Any]) -> DeviceResult:
+def _device(document: Mapping[str, Any]) -> JudgedDevice:
     place = document["site"]
     site = Site(place["die"] and tuple(place["die"]), place["subsite"], place["temperature"])
-    return DeviceResult(site, document["verdict"], document["values"], tuple(document["reasons"]))
+    result = DeviceResult(site, document["verdict"], document["values"], tuple(document["reasons"]))
+    return result, tuple(Notice(**notice) for notice in document["notices"])
 
 
 def _pack(value: object) -> bytes:
