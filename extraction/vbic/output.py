@@ -15,8 +15,8 @@ from extraction.vbic.spice import spice_text
 def write_vbic(result: VbicResult, folder: str | PathLike[str]) -> Path:
     """Writes model.lib, model.scs, parameters.json and errors.csv, and returns the path of model.lib."""
     out, comments = Path(folder), _comments(result)
-    save_text(out / "model.lib", spice_text(result.card, comments), "ascii")
-    save_text(out / "model.scs", spectre_text(result.card, comments), "ascii")
+    save_text(out / "model.lib", spice_text(result.card, comments))
+    save_text(out / "model.scs", spectre_text(result.card, comments))
     save_text(out / "parameters.json", json.dumps(result.to_json(), indent=1, allow_nan=False) + "\n")
     write_csv(out / "errors.csv", _error_rows(result))
     return out / "model.lib"
@@ -25,8 +25,10 @@ def write_vbic(result: VbicResult, folder: str | PathLike[str]) -> Path:
 def _comments(result: VbicResult) -> list[str]:
     errors = ", ".join(f"{SUMMARY_LABELS[name]} {rms:.1f} %" for name, rms in result.summary.items())
     skipped = ", ".join(step.name for step in result.steps if step.skipped)
+    # Simulators differ in what they take a file's encoding to be.
+    name = result.name.replace("·", "-").encode("ascii", "replace").decode()
     return [
-        f"VBIC card of {result.name or 'a transistor'}, extracted by hbt-station",
+        f"VBIC card of {name or 'a transistor'}, extracted by hbt-station",
         "Pins: collector, base, emitter, substrate. The pads are not included.",
         f"RMS errors for {result.scope.replace('°', '')}:",
         errors,

@@ -17,7 +17,7 @@ ROOM_TEMPERATURE = 27.0  # °C, for data that does not say
 
 _MOST_FREQUENCIES = 80
 _SPOT_BELOW_FT = 5.0  # |h21| falls at 20 dB per decade only well below fT
-_SPOT_WINDOW = 0.1  # relative: the neighbours that are averaged with the spot
+_SPOT_WINDOW = 0.15  # relative: the neighbours that smooth the spot
 _CONDUCTING = 0.4  # V
 
 
@@ -133,12 +133,19 @@ def _spot(hot: Sequence[Sweep]) -> float:
 
 
 def _cutoffs(sweep: Sweep, spot: float) -> tuple[Real, Real]:
-    """fT and fmax averaged around the spot, and the relative error of that average."""
-    near = abs(sweep.frequency / spot - 1) <= _SPOT_WINDOW
-    values = cutoff_frequencies(sweep.frequency[near], sweep.s[near])
-    mean = values.mean(axis=0)
-    with np.errstate(all="ignore"):
-        return mean, values.std(axis=0) / mean / np.sqrt(len(values))
+    """fT and fmax at the spot, and their relative noise.
+
+    A parabola through the neighbours takes out noise. Their mean would be off by the curvature.
+    """
+    offset = sweep.frequency / spot - 1
+    near = abs(offset) <= _SPOT_WINDOW
+    values = np.log(cutoff_frequencies(sweep.frequency[near], sweep.s[near]))
+    if len(values) < 5:
+        return np.exp(values[np.argmin(abs(offset[near]))]), np.zeros(2)
+    powers = np.vander(offset[near], 3)
+    inverse = np.linalg.pinv(powers)
+    scatter = np.linalg.norm(values - powers @ inverse @ values, axis=0) / np.sqrt(len(values) - 3)
+    return np.exp(inverse[-1] @ values), scatter * np.linalg.norm(inverse[-1])
 
 
 def _scatter(s: Complex) -> Real:

@@ -1,6 +1,7 @@
 """A first look at a device: which points the model should follow, and how large and fast the transistor is."""
 
 import math
+from collections import Counter
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,6 +14,7 @@ from extraction.notice import Notice
 from extraction.roles import Role
 from extraction.vbic.data.floors import with_floors
 from extraction.vbic.data.reading import ROOM_TEMPERATURE, curve_points, sweep_spectra
+from extraction.vbic.data.strays import strays
 from extraction.vbic.data.tables import COLD, FORWARD, Points, Spectra
 from extraction.vbic.model.temperature import thermal_voltage
 from extraction.vbic.options import Options, Span
@@ -71,7 +73,9 @@ def survey(dataset: Dataset, options: Options) -> Survey:
     tops = {t: _vbe_at(curve, top_ic, top_vbe) for t, curve in gummels.items()} | {temperature: top_vbe}
     dc = _with_scales(replace(dc, trust=_trust(dc, tops, top_ic, peak_beta, options)), peak_beta)
     rf = replace(rf, bias=replace(rf.bias, trust=_trust(rf.bias, tops, top_ic, peak_beta, options)))
-    notices = (*bare.notices, *_notices(bare, rf))
+    is_stray = strays(dc) & (dc.trust > 0)
+    notices = (*bare.notices, *_notices(bare, rf), *_stray_notices(dc[is_stray]))
+    dc = dc[~is_stray]
     scope = _scope(options, top_vbe, temperature)
     return Survey(dc[dc.trust > 0], rf[rf.bias.trust > 0], sign, temperature, top_vbe, top_ic, scope, notices)
 
@@ -181,6 +185,13 @@ def _scope(options: Options, top_vbe: float, temperature: float) -> str:
         else f"|VCE| from {_LEAST_VCE:g} V to BVCEO"
     )
     return f"{vbe}, {vce}, above the noise floor"
+
+
+def _stray_notices(points: Points) -> list[Notice]:
+    return [
+        Notice("vbic-strays", f"{count} of its readings jump out of their curves and are left out", "", source)
+        for source, count in Counter(points.source.tolist()).items()
+    ]
 
 
 def _notices(dataset: Dataset, rf: Spectra) -> list[Notice]:

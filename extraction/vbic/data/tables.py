@@ -13,6 +13,7 @@ from extraction.vbic.model.dc import Drive, OperatingPoint, Source
 
 COLD = (Role.CUTOFF, Role.SUBSTRATE)
 FORWARD = (Role.GUMMEL, Role.OUTPUT, Role.HOT)
+VOLTAGE_SCALE = 0.1  # V: 1 mV counts like 1 % of a current
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +60,24 @@ class Points:
     @property
     def vbc(self) -> Real:
         return self.vbe - self.vce
+
+    @property
+    def is_current(self) -> Mask:
+        """This and the next two have a column for the base and one for the collector."""
+        return np.column_stack([self.base_is_current, self.collector_is_current])
+
+    @property
+    def floors(self) -> Real:
+        return np.column_stack([self.ib_floor, self.ic_floor])
+
+    @property
+    def scales(self) -> Real:
+        return np.column_stack([self.ib_scale, self.ic_scale])
+
+    def compressed(self, scales: Real) -> Real:
+        """What the two sources read back. arcsinh is the logarithm of a current that may pass through zero."""
+        currents = np.arcsinh(np.column_stack([self.ib, self.ic]) / scales)
+        return np.where(self.is_current, np.column_stack([self.vbe, self.vce]) / VOLTAGE_SCALE, currents)
 
     def has_role(self, *roles: Role) -> Mask:
         return np.isin(self.role, [role.value for role in roles])

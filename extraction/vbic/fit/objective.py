@@ -14,7 +14,7 @@ from extraction.roles import Role
 from extraction.twoport import Z0, entries, y_to_s
 from extraction.vbic.card import Card
 from extraction.vbic.data.reading import cutoff_frequencies
-from extraction.vbic.data.tables import COLD, Points, Spectra
+from extraction.vbic.data.tables import COLD, VOLTAGE_SCALE, Points, Spectra
 from extraction.vbic.model.ac import y_parameters
 from extraction.vbic.model.circuit import BASE, COLLECTOR, SUBSTRATE, Circuit
 from extraction.vbic.model.dc import OperatingPoint, solve_drive
@@ -32,7 +32,6 @@ _DC_IMPORTANCE = {
 _REFERENCE_IMPORTANCE = (0.9, 1.0)  # of the Gummel plot that neither saturation nor avalanche blurs
 _S_IMPORTANCE = {(Role.HOT,): 0.9, COLD: 1.0, (Role.OVERDRIVEN,): 0.3}
 _CUTOFF_IMPORTANCE = (0.8, 0.6)
-_VOLTAGE_SCALE = 0.1  # V: 1 mV counts like 1 % of a current
 _GOOD_READING = 0.01  # a reading loses weight once its noise exceeds this share of it
 _UNSOLVED = 1.0  # the residual of a point with no solution
 
@@ -53,9 +52,8 @@ class Objective:
     def __init__(self, dc: Points, rf: Spectra) -> None:
         self.dc, self.rf = dc, rf
         self._drive = Points.joined([dc, rf.bias]).drive()
-        self._is_voltage = np.column_stack([dc.base_is_current, dc.collector_is_current])
-        self._scale = np.column_stack([dc.ib_scale, dc.ic_scale])
-        self._readings = self._compressed(dc)
+        self._is_voltage, self._scale = dc.is_current, dc.scales
+        self._readings = dc.compressed(self._scale)
         self._s_scale = np.hypot(abs(rf.s), rf.noise / _GOOD_READING)[:, :-1] + 1e-6
         s_weights = _s_weights(rf).ravel()
         self.weights = np.concatenate(
@@ -72,7 +70,7 @@ class Objective:
         modelled = self.dc.as_modelled(dc)
         s_errors = ((s - self.rf.s)[:, :-1] / self._s_scale).ravel()
         parts = (
-            self._compressed(modelled) - self._readings,
+            modelled.compressed(self._scale) - self._readings,
             s_errors.real,
             s_errors.imag,
             np.log(rf.cutoffs / self.rf.cutoffs),
@@ -91,7 +89,7 @@ class Objective:
         parts = [
             np.where(
                 self._is_voltage[..., np.newaxis],
-                state[:count, [BASE, COLLECTOR]] / _VOLTAGE_SCALE,
+                state[:count, [BASE, COLLECTOR]] / VOLTAGE_SCALE,
                 currents[:count, [BASE, COLLECTOR]] * per_ampere[..., np.newaxis],
             )
         ]
@@ -106,17 +104,10 @@ class Objective:
     def _split(self, solution: OperatingPoint) -> tuple[OperatingPoint, OperatingPoint]:
         return solution.take(slice(len(self.dc))), solution.take(slice(len(self.dc), None))
 
-    def _compressed(self, points: Points) -> Real:
-        """The two readings of each point. arcsinh is the logarithm of a current that may pass through zero."""
-        currents = np.arcsinh(np.column_stack([points.ib, points.ic]) / self._scale)
-        return np.where(
-            self._is_voltage, np.column_stack([points.vbe, points.vce]) / _VOLTAGE_SCALE, currents
-        )
-
     def _dc_weights(self) -> Real:
         dc = self.dc
         size = np.hypot(np.column_stack([dc.ib, dc.ic]), self._scale)
-        noise = np.where(self._is_voltage, 0, np.column_stack([dc.ib_floor, dc.ic_floor]) / size)
+        noise = np.where(self._is_voltage, 0, dc.floors / size)
         weights = dc.trust[:, np.newaxis] / np.hypot(1, noise / _GOOD_READING)
         kinds = [(dc.has_role(role) & ~dc.is_reference, pair) for role, pair in _DC_IMPORTANCE.items()]
         for rows, importance in [*kinds, (dc.is_reference, _REFERENCE_IMPORTANCE)]:

@@ -59,9 +59,15 @@ class Optimiser:
         return Optimum(self._values_at(x), self._objective, at)
 
     def covariance(self, at: Evaluation) -> Real:
-        """Of the parameters' positions, with the priors counted in."""
+        """Of the parameters' positions, with the priors counted in.
+
+        No reading is trusted to better than the overall misfit, nor to better than its own residual.
+        """
         weighted = self._jacobian(self._positions(self._values), at)[0] * self._weights(at)[:, np.newaxis]
-        return np.linalg.inv(weighted.T @ weighted + np.eye(len(self._priors))).astype(np.float64)
+        doubt = np.maximum(1, abs(at.residuals) * _softening(at) / _misfit(self._objective, at))
+        doubted, unit = weighted * doubt[:, np.newaxis], np.eye(len(self._priors))
+        inverse = np.linalg.inv(weighted.T @ weighted + unit)
+        return np.asarray(inverse @ (doubted.T @ doubted + unit) @ inverse)
 
     def _iterate(
         self, x: Real, at: Evaluation, centre: Real, damping: float
@@ -125,8 +131,7 @@ class Optimiser:
 
     def _weights(self, at: Evaluation) -> Real:
         """Those with which least squares has the robust loss's gradient."""
-        softening = (1 + (at.residuals / _OUTLIER) ** 2) ** -0.25
-        return np.asarray(self._objective.weights * softening / _misfit(self._objective, at))
+        return np.asarray(self._objective.weights * _softening(at) / _misfit(self._objective, at))
 
     def _positions(self, values: Mapping[str, float]) -> Real:
         return np.array([prior.position(values[name]) for name, prior in self._priors.items()])
@@ -136,6 +141,10 @@ class Optimiser:
             name: prior.value(float(p)) for (name, prior), p in zip(self._priors.items(), x, strict=True)
         }
         return {**self._values, **moved}
+
+
+def _softening(at: Evaluation) -> Real:
+    return np.asarray((1 + (at.residuals / _OUTLIER) ** 2) ** -0.25)
 
 
 def _loss(objective: Objective, at: Evaluation) -> float:

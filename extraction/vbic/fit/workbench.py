@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from extraction.arrays import Mask
 from extraction.roles import Role
 from extraction.vbic.card import Card
+from extraction.vbic.data.reading import ROOM_TEMPERATURE
 from extraction.vbic.data.survey import Survey
 from extraction.vbic.data.tables import Points
 from extraction.vbic.fit.objective import Evaluation, Objective
@@ -17,6 +18,7 @@ from extraction.vbic.fit.optimiser import Optimiser, Optimum
 from extraction.vbic.fit.priors import PRIORS, Prior
 from extraction.vbic.model.circuit import Circuit
 from extraction.vbic.model.dc import solve_drive
+from extraction.vbic.model.temperature import with_tnom
 from extraction.vbic.names import PARAMETERS
 from extraction.vbic.options import Options
 
@@ -35,25 +37,47 @@ class Workbench:
     """`values` is the card so far, and `expected` what each parameter's own step found.
 
     A parameter is `measured` once a step has had data for it; the rest stay as they were assumed.
+    The steps work at the survey's temperature, and `move_to_tnom` then restates the card for the final one.
     """
 
     def __init__(self, survey: Survey, options: Options) -> None:
         self.survey = survey
         self.options = options
-        self.priors = {name: _bounded(prior, options.bounds.get(name)) for name, prior in PRIORS.items()}
+        self.tnom = options.fixed.get("tnom", _usual_tnom(survey))
+        self.priors = dict(PRIORS)
         self.values: dict[str, float] = {"tnom": survey.temperature}
         self.expected: dict[str, float] = {}
         self.measured: set[str] = set()
         self.found: dict[str, Mapping[str, float]] = {}  # each finished step's values, by its name
         self.report: Callable[[float], None] = lambda fraction: None
-        for name, (low, high) in options.bounds.items():
-            if name not in PRIORS or low > 0:
-                self.values[name] = min(max(self[name], low), high)
-        self.values |= options.fixed
+        self._apply_options()
         self.start({name: prior.typical for name, prior in PRIORS.items() if prior.typical is not None})
 
     def __getitem__(self, name: str) -> float:
         return self.values.get(name, PARAMETERS[name].default)
+
+    def move_to_tnom(self) -> None:
+        card = {name: self[name] for name in PARAMETERS}
+        self.values, self.expected = (with_tnom(v, card, self.tnom) for v in (self.values, self.expected))
+        self.values["tnom"] = self.tnom
+        self._apply_options()
+
+    def _apply_options(self) -> None:
+        """The user's values and bounds hold at the final TNOM."""
+        here, bounds = self["tnom"], self.options.bounds
+        card = {name: self[name] for name in PARAMETERS} | dict(self.options.fixed) | {"tnom": self.tnom}
+
+        def restated(values: Mapping[str, float]) -> Mapping[str, float]:
+            return values if here == self.tnom else with_tnom(values, card, here)
+
+        lows, highs = (restated({name: span[end] for name, span in bounds.items()}) for end in (0, 1))
+        for name in bounds:
+            low, high = lows[name] if bounds[name][0] else 0.0, highs[name]
+            if name in PRIORS:
+                self.priors[name] = _bounded(PRIORS[name], low, high)
+            if name in self.values or name not in PRIORS or low > 0:
+                self.values[name] = min(max(self[name], low), high)
+        self.values |= {**restated(self.options.fixed), "tnom": here}
 
     def start(self, values: dict[str, float]) -> None:
         """Takes estimates, within their bounds. The user's fixed values win, and a failed estimate is dropped."""
@@ -114,10 +138,14 @@ class Workbench:
         return points.as_modelled(solution)
 
 
-def _bounded(prior: Prior, bounds: tuple[float, float] | None) -> Prior:
-    if bounds is None:
-        return prior
-    low, high = bounds
+def _usual_tnom(survey: Survey) -> float:
+    """SPICE's 27 °C if it lies among the temperatures of the Gummel plots, else the nearest measured one."""
+    measured = survey.dc.temperature[survey.dc.is_reference]
+    is_among = measured.size and measured.min() < ROOM_TEMPERATURE < measured.max()
+    return ROOM_TEMPERATURE if is_among else survey.temperature
+
+
+def _bounded(prior: Prior, low: float, high: float) -> Prior:
     return replace(prior, low=min(prior.low, high / 1e3) if prior.is_log and low <= 0 else low, high=high)
 
 

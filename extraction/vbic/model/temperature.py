@@ -73,6 +73,12 @@ def at_temperature(p: Values, celsius: Number) -> dict[str, Number]:
     return t
 
 
+def with_tnom(values: Mapping[str, float], coefficients: Values, tnom: float) -> dict[str, float]:
+    """`values` as a card whose nominal temperature is `tnom` would state them. `coefficients` is the whole card."""
+    mapped = at_temperature({**coefficients, **values}, tnom)
+    return {name: float(mapped[name]) for name in values}
+
+
 def _clipped(celsius: Number, lowest: float, highest: float) -> Number:
     """The temperature, bent exponentially within 1 K of either limit so as never to pass it."""
     if not anywhere((plain(celsius) < lowest + 1) | (plain(celsius) > highest - 1)):

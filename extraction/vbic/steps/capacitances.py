@@ -9,8 +9,9 @@ from extraction.vbic.fit.workbench import Workbench
 from extraction.vbic.plots import capacitances, junction_voltages
 from extraction.vbic.steps.step import Finding, NoDataError, finding, line, middle, nominal_sweeps
 
-SIZES = ("cje", "cbeo", "cjc", "cjep", "cbco", "cjcp", "rsub", "csub")
+SIZES = ("cje", "cbeo", "cjc", "cjep", "cbco", "cjcp", "rs", "rsub", "csub")
 _SHAPES = {"Cbe": ("pe", "me"), "Cbc": ("pc", "mc"), "Ccs": ("ps", "ms")}
+_CONTACT_SHARE = 0.02  # of the substrate's resistance, which CSUB does not bypass
 _SWEPT = 0.3  # V: a junction's law shows over this span
 
 
@@ -58,6 +59,7 @@ def start_capacitances(bench: Workbench, sweeps: Spectra) -> None:
         bench.start({"rsub": 1 / (2 * np.pi * sweeps.frequency.max() * cjcp), "csub": cjcp})
     else:
         bench.start({"rsub": middle((1 / (y22 + y12)).real, 1.0), "csub": cjcp})
+    bench.start({"rs": _CONTACT_SHARE * bench["rsub"]})
 
 
 def _base_resistance(cold: Spectra) -> float:

@@ -61,10 +61,10 @@ def reverse_diodes(bench: Workbench) -> Finding:
         raise NoDataError("a reverse Gummel plot")
     start_collector_diodes(bench, rows, COLLECTOR_DIODES)
     start_collector_recombination(bench, rows, ("ibcn", "ibenp"))
-    own = [*COLLECTOR_DIODES, "nci", "ibcn", "ibenp", "ncn", "nr", "isrr", "nfp", "ikr", "ikp", "rbp"]
+    own = [*COLLECTOR_DIODES, "nci", "ibcn", "ibenp", "ncn", "nr", "isrr", "nfp", "ikr", "ikp", "wsp", "rbp"]
     if (dc.vse - dc.vce)[rows].max() > 0.5 * survey.top_vbe:
         _start_substrate_diode(bench, dc[nominal(survey, Role.REVERSE_GUMMEL)])
-        own += ["ibcip", "ncip", "rsub"]
+        own += ["ibcip", "ncip", "ibcnp", "ncnp", "rsub"]
     fit = bench.tune(
         [n for n in own if n != "rsub"], own[-1:], dc=nominal(survey, Role.REVERSE_GUMMEL), effort=3
     )
@@ -108,6 +108,8 @@ def _start_substrate_diode(bench: Workbench, reverse: Points) -> None:
     foot = clear[np.argsort(clear.vbc)[:4]]
     excess = -foot.ic - foot.ib - bench["is"] * np.exp(foot.vbc / (bench["nr"] * vt))
     bench.start({"ibcip": middle(excess * np.exp((foot.vce - foot.vse) / vt), 0.01 * bench["is"])})
+    at_foot = float(np.min(foot.vse - foot.vce, initial=bench.survey.top_vbe)) / vt
+    bench.start({"ibcnp": 0.01 * bench["ibcip"] * math.exp(at_foot * (1 - 1 / bench["ncnp"]))})
     if "rsub" not in bench.expected:
         bench.start({"rsub": 1 / bench.survey.top_ic})
 

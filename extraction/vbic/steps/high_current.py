@@ -27,7 +27,7 @@ from extraction.vbic.steps.step import (
     on_reference_gummel,
 )
 
-_VISIBLE_LOSS = 0.1  # of the base current, to avalanche
+_VISIBLE_LOSS = (0.01, 0.1)  # of the base current, to avalanche: in exact data, and in any
 _EPILAYER_ONSET = 0.15  # V below the emitter junction's top voltage, as the collector is the lighter doped
 
 
@@ -56,7 +56,10 @@ def avalanche(bench: Workbench) -> Finding:
     points = dc[np.flatnonzero(rows)[:: 1 + rows.sum() // 150]]
     without = bench.modelled(replace(points, base_is_current=np.zeros(len(points), dtype=bool)))
     excess = without.ib / without.ic - points.ib / points.ic
-    visible = excess > _VISIBLE_LOSS * without.ib / without.ic
+    loss = excess * without.ic / without.ib
+    # What the card misses at low VCB is not avalanche.
+    missed = abs(loss[points.vbc >= np.median(points.vbc)]) if len(points) else np.zeros(1)
+    visible = loss > np.clip(4 * np.median(missed), *_VISIBLE_LOSS)
     voltage, excess = bench["pc"] - points.vbc[visible], excess[visible]
     field = voltage ** (bench["mc"] - 1)
     intercept, slope = line(field, np.log(excess / voltage))

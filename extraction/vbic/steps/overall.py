@@ -22,6 +22,7 @@ _DATA_SILENT = 0.9  # of the prior's width
 def global_optimisation(bench: Workbench) -> Finding:
     """All measured parameters on all data at once, each held near what its own step found."""
     release_other_coefficients(bench)
+    bench.move_to_tnom()
     names = [name for name in PARAMETERS if name in bench.measured]
     dc, rf = _everything(bench)
     # Few points are enough to get near, and the second round takes in those that did not solve at first.

@@ -18,22 +18,27 @@ _DISAGREEMENT = 1.5  # a ratio
 
 
 def flyback(bench: Workbench) -> Finding:
-    """With the collector current held, the collector senses the inner emitter: dVCE/dIB tends to RE."""
+    """With the collector current held, the collector senses the inner emitter: VCE = V0 + RE·IB + k·Vt·ln IB.
+
+    The last term, with |k| ≤ 1, is the inner transistor's saturation voltage as high injection moves it.
+    """
     dc = bench.survey.dc
-    curves = [
-        c for c in dc[nominal(bench.survey, Role.FLYBACK) & np.isfinite(dc.vce)].curves() if len(c) >= 3
-    ]
+    rows = nominal(bench.survey, Role.FLYBACK) & np.isfinite(dc.vce) & (dc.ib > 0)
+    curves = [curve for curve in dc[rows].curves() if len(curve) >= 3]
     if not curves:
         raise NoDataError("a flyback curve: IB swept with the collector current held")
     curve = min(curves, key=lambda c: np.median(abs(c.ic)))
-    upper = curve[curve.ib >= np.median(curve.ib)]
-    intercept, slope = line(upper.ib, upper.vce)
+    upper = curve[curve.ib >= np.quantile(curve.ib, 0.3)]
+    terms = np.column_stack([np.ones(len(upper)), upper.ib, np.log(upper.ib)])
+    bend = np.linalg.lstsq(terms, upper.vce)[0][-1] if len(upper) >= 5 else 0.0
+    bend = np.clip(bend, -bench.survey.vt, bench.survey.vt)
+    intercept, slope = line(upper.ib, upper.vce - bend * np.log(upper.ib))
     if not slope > 0:
         raise NoDataError("a flyback curve that reaches the current at which VCE rises with IB")
     bench.start({"re": slope})
     bench.release(["re"])
-    series = pair("VCE", curve.ib, curve.vce, intercept + slope * curve.ib)
-    figure = Figure("Flyback", Axis("Ib", "A"), Axis("VCE", "V"), tuple(series), "The slope is RE.")
+    series = pair("VCE", curve.ib, curve.vce, intercept + slope * curve.ib + bend * np.log(curve.ib))
+    figure = Figure("Flyback", Axis("Ib", "A"), Axis("VCE", "V"), tuple(series), "The slope tends to RE.")
     return Finding({"re": slope}, (figure,))
 
 
@@ -90,7 +95,7 @@ def series_resistances(bench: Workbench) -> Finding:
         f"{format_quantity(v, 'Ω', 3)} from {k}" for k, v in (found | {"the Gummel plot": total}).items()
     )
     result = Finding(
-        {name: bench[name] for name in ("re", "rbx", "rbi", "rcx")}, (figure,), f"RE is at most {shown}."
+        {name: bench[name] for name in ("re", "rbx", "rbi", "rcx")}, (figure,), f"RE is about {shown}."
     )
     if found and max(found.values()) > _DISAGREEMENT * min(found.values()):
         remedy = "Check the probe contacts, and that both sweeps reach a high enough base current."
