@@ -42,7 +42,7 @@ class Link:
     def open(self, terminator: str, may_omit_terminator: bool = False) -> None:
         """With `may_omit_terminator`, a pause ends a reply on a socket too."""
         self.close()
-        self._terminator = terminator
+        self._terminator, self._wait = terminator, self.timeout
         try:
             # The manager is shared by the whole process, and stays open.
             manager = pyvisa.ResourceManager(self._visa)
@@ -63,7 +63,7 @@ class Link:
             raise self._broken(f"cannot open {self.address} ({_describe(error)})") from error
 
     def _prepare(self, resource: MessageBasedResource) -> MessageBasedResource:
-        resource.timeout = self.timeout * 1000
+        resource.timeout = self._wait * 1000
         resource.read_termination = "\n"
         self._cleanup.enter_context(resource.ignore_warning(StatusCode.success_max_count_read))
         if self.is_socket:
@@ -104,21 +104,17 @@ class Link:
             raise LinkError(self.name, "the link is closed", _CHECK_CONNECTION)
         self._last_message = message
         # Short waits fit in the timeout, and changing it costs time on every reading.
-        extended = patience > self.timeout / 4
-        self._wait = self.timeout + patience * extended
+        wait = self.timeout + (patience if patience > self.timeout / 4 else 0.0)
         try:
-            if extended:
-                resource.timeout = self._wait * 1000
+            if wait != self._wait:
+                resource.timeout, self._wait = wait * 1000, wait
             self._send(resource, message)
-            reply = read(resource)
-            if extended:
-                resource.timeout = self.timeout * 1000
+            return read(resource)
         except (pyvisa.Error, OSError, ValueError) as error:
             raise self._broken(f"{_describe(error)} at {self.address}, {self._after()}") from error
         except BaseException:
             self.close()
             raise
-        return reply
 
     def _send(self, resource: MessageBasedResource, message: str) -> None:
         """A bus marks the end of each message, so there every line is a write of its own."""

@@ -15,6 +15,7 @@ from sim_instruments.wafer.compliance import Solution
 from sim_instruments.wafer.pads import in_pads
 
 _INSULATION = 1e13
+_TIP_TO_TIP = 5e-17  # F, between probes in the air
 
 
 class Structure(Protocol):
@@ -43,7 +44,8 @@ class Metal:
 
     def admittance(self, solution: Solution, frequency: Real) -> Complex:
         if not self._has_pads:
-            return np.zeros((len(frequency), 2, 2), dtype=np.complex128)
+            across = 2j * np.pi * frequency * _TIP_TO_TIP
+            return matrix(across, -across, -across, across)
         if not self._resistance:
             return in_pads(None, frequency)
         g = np.full(len(frequency), 1 / (3 * self._resistance))
