@@ -48,7 +48,7 @@ def compare(card: Card, data: Survey) -> Verification:
     circuit, dc, rf = Circuit(card), data.dc, data.rf
     bias = Points.joined([dc, rf.bias])
     counts = bias.trust == 1
-    solution = solve_drive(circuit, bias.drive(card.sign), persist=False)
+    solution = bias.solved(circuit)
     if (hard := np.flatnonzero(counts & ~solution.converged)).size:
         again = solve_drive(circuit, solution.drive.take(hard))
         solution.state[hard], solution.currents[hard] = again.state, again.currents

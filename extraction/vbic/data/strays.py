@@ -1,12 +1,15 @@
-"""Single readings that jump out of their curve, as after a range change or a bounce of the probes."""
+"""Readings that no transistor gives: single ones that jump out of their curve, and those of an oscillation."""
 
 import numpy as np
 
 from extraction.arrays import Mask
+from extraction.roles import Role
 from extraction.vbic.data.tables import Points
+from extraction.vbic.model.temperature import thermal_voltage
 
 _LEAST_JUMP = 0.1  # 10 % of a current, or 10 mV
 _NOISE = 30.0  # floors
+_LEAST_BURST = 0.7  # of ln Ic, above the rise of an ideal junction
 
 
 def strays(points: Points) -> Mask:
@@ -21,3 +24,20 @@ def strays(points: Points) -> Mask:
     forced = points.drive().target
     is_stray[1:-1] &= ((forced[2:] - forced[1:-1]) * (forced[1:-1] - forced[:-2])).sum(axis=1) > 0
     return is_stray
+
+
+def oscillating(points: Points) -> Mask:
+    """The part of each Gummel plot above a step in Ic that is steeper than any junction's, and is not undone."""
+    found = np.zeros(len(points), dtype=bool)
+    usable = points.has_role(Role.GUMMEL) & (points.ic > _NOISE * points.ic_floor) & (points.vbc < 0.25)
+    for number in np.unique(points.series[usable]):
+        rows = np.flatnonzero(usable & (points.series == number))
+        rows = rows[np.argsort(points.vbe[rows])]
+        ic, vbe = points.ic[rows], points.vbe[rows]
+        above_ideal = np.log(ic) - vbe / thermal_voltage(points.temperature[rows])
+        # Two readings on either side must agree. Near the foot, a step is only an SMU that settles slowly.
+        before, after = (pick(above_ideal[1:], above_ideal[:-1]) for pick in (np.maximum, np.minimum))
+        steps = np.flatnonzero((after[2:] - before[:-2] > _LEAST_BURST) & (ic[2:-1] > 1e-2 * ic.max()))
+        if steps.size:
+            found |= (points.series == number) & (points.vbe >= vbe[steps[0] + 2])
+    return found

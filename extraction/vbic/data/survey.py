@@ -1,7 +1,6 @@
 """A first look at a device: which points the model should follow, and how large and fast the transistor is."""
 
 import math
-from collections import Counter
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,9 +11,10 @@ from extraction.files.recognition import polarity
 from extraction.measurements import Dataset
 from extraction.notice import Notice
 from extraction.roles import Role
+from extraction.vbic.data import notices
 from extraction.vbic.data.floors import with_floors
 from extraction.vbic.data.reading import ROOM_TEMPERATURE, curve_points, sweep_spectra
-from extraction.vbic.data.strays import strays
+from extraction.vbic.data.strays import oscillating, strays
 from extraction.vbic.data.tables import COLD, FORWARD, Points, Spectra
 from extraction.vbic.model.temperature import thermal_voltage
 from extraction.vbic.options import Options, Span
@@ -61,6 +61,8 @@ def survey(dataset: Dataset, options: Options) -> Survey:
     if not dc.has_role(Role.GUMMEL).any():
         dc = Points.joined([dc, _readings_as_gummel(rf.bias, len(bare.curves))])
     dc = with_floors(dc)
+    unstable = oscillating(dc)
+    dc, unstable_notices = dc[~unstable], notices.of_oscillation(dc[unstable])
     measured = np.concatenate([dc.temperature[dc.has_role(*FORWARD)], rf.bias.temperature])
     temperature = float(min(measured, key=lambda t: abs(t - ROOM_TEMPERATURE), default=ROOM_TEMPERATURE))
 
@@ -74,10 +76,15 @@ def survey(dataset: Dataset, options: Options) -> Survey:
     dc = _with_scales(replace(dc, trust=_trust(dc, tops, top_ic, peak_beta, options)), peak_beta)
     rf = replace(rf, bias=replace(rf.bias, trust=_trust(rf.bias, tops, top_ic, peak_beta, options)))
     is_stray = strays(dc) & (dc.trust > 0)
-    notices = (*bare.notices, *_notices(bare, rf), *_stray_notices(dc[is_stray]))
+    found = (
+        *bare.notices,
+        *notices.of_dataset(bare, rf),
+        *unstable_notices,
+        *notices.of_strays(dc[is_stray]),
+    )
     dc = dc[~is_stray]
     scope = _scope(options, top_vbe, temperature)
-    return Survey(dc[dc.trust > 0], rf[rf.bias.trust > 0], sign, temperature, top_vbe, top_ic, scope, notices)
+    return Survey(dc[dc.trust > 0], rf[rf.bias.trust > 0], sign, temperature, top_vbe, top_ic, scope, found)
 
 
 def reference_gummel(points: Points, temperature: float) -> Points:
@@ -185,29 +192,3 @@ def _scope(options: Options, top_vbe: float, temperature: float) -> str:
         else f"|VCE| from {_LEAST_VCE:g} V to BVCEO"
     )
     return f"{vbe}, {vce}, above the noise floor"
-
-
-def _stray_notices(points: Points) -> list[Notice]:
-    return [
-        Notice("vbic-strays", f"{count} of its readings jump out of their curves and are left out", "", source)
-        for source, count in Counter(points.source.tolist()).items()
-    ]
-
-
-def _notices(dataset: Dataset, rf: Spectra) -> list[Notice]:
-    notices = []
-    if not dataset.temperatures():
-        message = f"the data states no temperature, so {ROOM_TEMPERATURE:g} °C is assumed"
-        notices.append(Notice("vbic-no-temperature", message, severity="info"))
-    held = sum(int(c.in_compliance.sum()) for c in dataset.curves) + sum(
-        s.in_compliance for s in dataset.sweeps
-    )
-    if held:
-        notices.append(
-            Notice("vbic-compliance", f"{held} points in compliance are left out", severity="info")
-        )
-    roles = (*COLD, Role.OVERDRIVEN, Role.HOT)
-    if unknown := sum(not sweep.in_compliance for sweep in dataset.with_role(*roles)) - len(rf):
-        message = f"{unknown} sweeps are left out, as their bias is unknown or they lie outside the band"
-        notices.append(Notice("vbic-sweeps-unused", message, "A sweep needs VCE, and VBE or IB."))
-    return notices

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from extraction.arrays import Complex, Mask, Real
 from extraction.roles import Role
-from extraction.vbic.model.dc import Drive, OperatingPoint, Source
+from extraction.vbic.model.circuit import Circuit
+from extraction.vbic.model.dc import Drive, OperatingPoint, Source, solve_drive
 
 COLD = (Role.CUTOFF, Role.SUBSTRATE)
 FORWARD = (Role.GUMMEL, Role.OUTPUT, Role.HOT)
@@ -95,6 +96,21 @@ class Points:
             )
         )
         return Drive.of((collector, base, Source(0.0), Source(sign * self.vse)), self.temperature)
+
+    def solved(self, circuit: Circuit) -> OperatingPoint:
+        """The card at these biases, reached from the measured voltages.
+
+        Past BVCEO, Newton's method does not find a forced current's solution from cold.
+        """
+        held = replace(
+            self,
+            base_is_current=self.base_is_current & np.isnan(self.vbe),
+            collector_is_current=self.collector_is_current & np.isnan(self.vce),
+        )
+        near = solve_drive(circuit, held.drive(circuit.card.sign), persist=False)
+        if not self.is_current.any():
+            return near
+        return solve_drive(circuit, self.drive(circuit.card.sign), near.state, persist=False)
 
     def as_modelled(self, solution: OperatingPoint, sign: int = 1) -> Self:
         ic = solution.ic + self.ic_with_substrate * solution.isub

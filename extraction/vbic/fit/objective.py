@@ -51,7 +51,8 @@ class Evaluation:
 class Objective:
     def __init__(self, dc: Points, rf: Spectra) -> None:
         self.dc, self.rf = dc, rf
-        self._drive = Points.joined([dc, rf.bias]).drive()
+        self._bias = Points.joined([dc, rf.bias])
+        self._drive = self._bias.drive()
         self._is_voltage, self._scale = dc.is_current, dc.scales
         self._readings = dc.compressed(self._scale)
         self._s_scale = np.hypot(abs(rf.s), rf.noise / _GOOD_READING)[:, :-1] + 1e-6
@@ -62,7 +63,10 @@ class Objective:
 
     def evaluate(self, values: Mapping[str, float], start: Real | None = None) -> Evaluation:
         circuit = Circuit(Card.from_values(values))
-        solution = solve_drive(circuit, self._drive, start, persist=False)
+        if start is None:
+            solution = self._bias.solved(circuit)
+        else:
+            solution = solve_drive(circuit, self._drive, start, persist=False)
         dc, at_sweeps = self._split(solution)
         y = y_parameters(circuit, at_sweeps, self.rf.frequency)
         s = y_to_s(y)

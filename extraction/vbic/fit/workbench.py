@@ -17,7 +17,6 @@ from extraction.vbic.fit.objective import Evaluation, Objective
 from extraction.vbic.fit.optimiser import Optimiser, Optimum
 from extraction.vbic.fit.priors import PRIORS, Prior
 from extraction.vbic.model.circuit import Circuit
-from extraction.vbic.model.dc import solve_drive
 from extraction.vbic.model.temperature import with_tnom
 from extraction.vbic.names import PARAMETERS
 from extraction.vbic.options import Options
@@ -134,8 +133,7 @@ class Workbench:
 
     def modelled(self, points: Points) -> Points:
         """What the card so far would read at these points."""
-        solution = solve_drive(Circuit(Card.from_values(self.values)), points.drive(), persist=False)
-        return points.as_modelled(solution)
+        return points.as_modelled(points.solved(Circuit(Card.from_values(self.values))))
 
 
 def _usual_tnom(survey: Survey) -> float:

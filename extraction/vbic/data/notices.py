@@ -1,0 +1,44 @@
+"""Tells the user which readings were left out, and why."""
+
+from collections import Counter
+
+from extraction.measurements import Dataset
+from extraction.notice import Notice
+from extraction.roles import Role
+from extraction.vbic.data.reading import ROOM_TEMPERATURE
+from extraction.vbic.data.tables import COLD, Points, Spectra
+
+
+def of_oscillation(points: Points) -> list[Notice]:
+    remedy = "The transistor probably oscillates: terminate its ports through bias tees."
+    message = "Ic jumps at |VBE| = {:.3f} V, so the Gummel plot is left out from there on"
+    return [
+        Notice("vbic-oscillation", message.format(curve.vbe.min()), remedy, str(curve.source[0]))
+        for curve in points.curves()
+    ]
+
+
+def of_strays(points: Points) -> list[Notice]:
+    return [
+        Notice("vbic-strays", f"readings that jump out of their curve are left out: {count}", "", source)
+        for source, count in Counter(points.source.tolist()).items()
+    ]
+
+
+def of_dataset(dataset: Dataset, rf: Spectra) -> list[Notice]:
+    notices = []
+    if not dataset.temperatures():
+        message = f"the data states no temperature, so {ROOM_TEMPERATURE:g} °C is assumed"
+        notices.append(Notice("vbic-no-temperature", message, severity="info"))
+    held = sum(int(c.in_compliance.sum()) for c in dataset.curves) + sum(
+        s.in_compliance for s in dataset.sweeps
+    )
+    if held:
+        notices.append(
+            Notice("vbic-compliance", f"readings in compliance are left out: {held}", severity="info")
+        )
+    roles = (*COLD, Role.OVERDRIVEN, Role.HOT)
+    if unknown := sum(not sweep.in_compliance for sweep in dataset.with_role(*roles)) - len(rf):
+        message = f"{unknown} sweeps are left out, as their bias is unknown or they lie outside the band"
+        notices.append(Notice("vbic-sweeps-unused", message, "A sweep needs VCE, and VBE or IB."))
+    return notices
