@@ -1,7 +1,9 @@
 """The command line: its commands, and how errors and interrupts become exit statuses."""
 
+import gc
 import importlib
 import importlib.util
+import os
 import sys
 from typing import Annotated, NoReturn
 
@@ -50,6 +52,9 @@ def _root(
 
 
 def main() -> None:
+    # Start-up makes many objects and little garbage, and pydantic would scan every package for plugins.
+    gc.set_threshold(50_000)
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # a Windows pipe may have no Ω

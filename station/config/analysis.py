@@ -60,13 +60,13 @@ class Vbic(Model):
 
 
 class Extraction(Model):
-    method: Annotated[str, one_of(lambda: names.METHODS)] = Field(Options.method, description="Intrinsic.")
-    substrate_method: Annotated[str, one_of(lambda: names.SUBSTRATE_METHODS)] = Field(
+    method: Annotated[str, one_of(names.METHODS)] = Field(Options.method, description="Intrinsic.")
+    substrate_method: Annotated[str, one_of(names.SUBSTRATE_METHODS)] = Field(
         Options.substrate_method, description="For the substrate network."
     )
     band: Band | None = Field(None, description="The band of the fit and of E_tot.")
     spot: Hertz | None = Field(None, gt=0, description="fT and fmax are extrapolated from here.")
-    regression_bands: dict[Annotated[str, one_of(lambda: names.REGRESSION_BANDS)], Band] = Field(
+    regression_bands: dict[Annotated[str, one_of(names.REGRESSION_BANDS)], Band] = Field(
         {}, description="The bands of single regressions."
     )
     fixed: Annotated[dict[str, float | None], BeforeValidator(_fixed_elements)] = Field(

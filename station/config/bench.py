@@ -1,18 +1,26 @@
 """A bench: which instrument and channel is on which terminal."""
 
+from contextlib import suppress
 from typing import Annotated, Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
-from drivers.registry import driver_names
+from drivers.registry import describe, driver_names
 from extraction.errors import InputError
-from station.config.schema import Decibels, Model, Seconds, one_of
+from station.config.schema import Decibels, Model, Seconds, choose
 from station.config.terminals import TERMINALS, Terminal
 from station.config.wafer import Subsites
 
 
+def _known_driver(raw: Any) -> str:
+    with suppress(KeyError):
+        describe(str(raw))  # quick for our own drivers, whereas listing all scans the installed packages
+        return str(raw)
+    return choose(raw, driver_names())
+
+
 class Instrument(Model):
-    driver: Annotated[str, one_of(driver_names)] = Field(description="The instrument family.")
+    driver: Annotated[str, BeforeValidator(_known_driver)] = Field(description="The instrument family.")
     address: str = Field(min_length=1, description="Its VISA resource name.")
     timeout: Seconds = Field(10.0, gt=0, description="Longest wait for a reply.")
 

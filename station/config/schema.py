@@ -1,7 +1,7 @@
 """What the schemas share: a strict base model, quantities with units, and errors that name the line."""
 
 import difflib
-from collections.abc import Callable, Iterable
+from collections.abc import Collection, Iterable
 from functools import partial
 from typing import Annotated, Any, TypeVar
 
@@ -57,19 +57,20 @@ def _in(unit: str) -> BeforeValidator:
     return BeforeValidator(partial(quantity, unit=unit))
 
 
-def one_of(known: Callable[[], Iterable[str]]) -> BeforeValidator:
-    """Accepts these words in any case, with or without hyphens."""
+def choose(raw: Any, known: Iterable[str]) -> str:
+    """The known word that `raw` spells, in any case, with or without hyphens."""
 
     def squeeze(word: str) -> str:
         return fold_key(word).replace("_", "").replace(" ", "")
 
-    def choose(raw: Any) -> str:
-        choices = {squeeze(word): word for word in known()}
-        if squeeze(str(raw)) not in choices:
-            raise InputError(f"'{raw}' is not known", remedy=suggest(str(raw), choices.values()))
-        return choices[squeeze(str(raw))]
+    choices = {squeeze(word): word for word in known}
+    if squeeze(str(raw)) not in choices:
+        raise InputError(f"'{raw}' is not known", remedy=suggest(str(raw), choices.values()))
+    return choices[squeeze(str(raw))]
 
-    return BeforeValidator(choose)
+
+def one_of(known: Collection[str]) -> BeforeValidator:
+    return BeforeValidator(lambda raw: choose(raw, known))
 
 
 def _switch(raw: Any) -> Any:

@@ -26,7 +26,7 @@ class ContactCheck(Model):
 class Sequence(Model):
     name: str = Field("", description="The file's name if not given.")
     description: str = Field("", description="One line, shown when choosing a sequence.")
-    polarity: Annotated[Literal["npn", "pnp"], one_of(lambda: ("npn", "pnp"))] | None = Field(
+    polarity: Annotated[Literal["npn", "pnp"], one_of(("npn", "pnp"))] | None = Field(
         None, description="For the contact check; pnp where the limits on vce reach further below zero."
     )
     limits: Limits = Field(description="What the device must never see.")

@@ -75,21 +75,21 @@ class Settle(Model):
 
 
 class Step(Model):
-    role: Annotated[Role, one_of(lambda: Role)] | None = Field(None, description="None for a prompt alone.")
+    role: Annotated[Role, one_of(tuple(Role))] | None = Field(None, description="None for a prompt alone.")
     name: str = Field("", description="Shown in place of the role.")
     prompt: str = Field("", description="Shown to the operator, with outputs off, before the step.")
     base: Source | None = Field(None, description="The source on the base.")
     collector: Source | None = Field(None, description="The source on the collector.")
     emitter: Source | None = Field(None, description="Held at 0 V if not given.")
     substrate: Source | None = Field(None, description="Held at 0 V if not given.")
-    inner: Annotated[Terminal, one_of(lambda: TERMINALS)] | None = Field(
+    inner: Annotated[Terminal, one_of(TERMINALS)] | None = Field(
         None, description="The terminal swept fastest: the collector for `output`, else the base."
     )
     rf: Annotated[Rf | None, SWITCHABLE] = Field(
         None, description="`false` for DC only, or keys that differ."
     )
     settle: Settle | None = Field(None, description="In place of the sequence's.")
-    on_compliance: Annotated[Policy, one_of(lambda: ("flag", "skip", "abort"))] = Field(
+    on_compliance: Annotated[Policy, one_of(("flag", "skip", "abort"))] = Field(
         "flag", description="Flag the point, also skip the rest of its sweep, or end the run."
     )
     frequency: Hertz | None = Field(None, gt=0, description="The frequency of a `power` step.")

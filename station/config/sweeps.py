@@ -13,7 +13,7 @@ MAX_SWEEP_POINTS = 100_000
 
 Value = TypeVar("Value", bound=float)
 Step = TypeVar("Step", bound=float)
-Spacing = Annotated[Literal["linear", "log"], one_of(lambda: ("linear", "log"))]
+Spacing = Annotated[Literal["linear", "log"], one_of(("linear", "log"))]
 
 
 def tidy(value: float) -> float:
@@ -81,7 +81,7 @@ class Values(Model, Generic[Value, Step]):
 class Levels(Values[Value, Value], Generic[Value]):
     """A source's levels. With `follow`, they are offsets from `ratio` times another terminal's level."""
 
-    follow: Annotated[Terminal, one_of(lambda: TERMINALS)] | None = Field(None, description="The leader.")
+    follow: Annotated[Terminal, one_of(TERMINALS)] | None = Field(None, description="The leader.")
     ratio: Number = Field(1.0, description="Factor on the leader's level.")
 
     @classmethod

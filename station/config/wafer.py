@@ -45,7 +45,7 @@ class Wafer(Model):
     columns: tuple[int, int] | None = Field(None, description="First and last column of a block of dies.")
     rows: tuple[int, int] | None = Field(None, description="Its first and last row.")
     subsites: Subsites | None = Field(None, description="In place of the bench's.")
-    dummies: Annotated[Literal["each-die", "first-die"], one_of(lambda: ("each-die", "first-die"))] = Field(
+    dummies: Annotated[Literal["each-die", "first-die"], one_of(("each-die", "first-die"))] = Field(
         "each-die", description="Where the open and short are measured, at each temperature."
     )
     pause_after_dead: int = Field(3, ge=1, description="Dead devices in a row that pause the run.")

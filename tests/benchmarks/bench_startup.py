@@ -1,7 +1,11 @@
 """How long the command line takes to answer."""
 
+import itertools
+import os
 import subprocess
 import sys
+import tempfile
+from functools import partial
 from pathlib import Path
 
 from tests.benchmarks.ratio import Ratio, best_time
@@ -17,9 +21,11 @@ def measure():
         "check": [station, "check", "cold-hot", "--bench", "keithley-pna"],
     }
     best = dict.fromkeys(commands, float("inf"))
-    for _ in range(ROUNDS):
-        for name, command in commands.items():
-            took = best_time(lambda c=command: subprocess.run(c, check=True, capture_output=True), 1)
-            best[name] = min(best[name], took)
+    with tempfile.TemporaryDirectory() as cache:
+        # Both sides run from compiled bytecode, as they do once installed.
+        env = os.environ | {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": cache}
+        for _, (name, command) in itertools.product(range(ROUNDS), commands.items()):
+            start = partial(subprocess.run, command, check=True, capture_output=True, env=env)
+            best[name] = min(best[name], best_time(start, 1))
     for name, at_most in (("--help", 2), ("check", 4)):
         yield Ratio(f"hbt-station {name}", 'python -c "import numpy"', best[name], best["numpy"], at_most)
