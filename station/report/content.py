@@ -56,7 +56,9 @@ def gather(request: Request, progress: Progress | None = None) -> Content:
     outcomes: list[Outcome[Sequence[Judged]]] = []
     if not chosen and len(devices) <= choice.MOST_IN_FULL:
         details = map_found(describe, devices, jobs=request.jobs, progress=progress)
-        outcomes = [Outcome(o.name, o.result and o.result.judged, o.error, o.bad_input) for o in details]
+        outcomes = [
+            Outcome(o.name, o.result.judged if o.result else None, o.error, o.bad_input) for o in details
+        ]
         judged = verdicts.extracted(outcomes, run)
     else:
         if not (judged := verdicts.stored(request, run, names) or []):
@@ -69,7 +71,7 @@ def gather(request: Request, progress: Progress | None = None) -> Content:
     shown = [outcome.result for outcome in details if outcome.result]
     if not run:
         _require_data(request, outcomes, shown)
-    failures = {outcome.name: outcome.error for outcome in (*outcomes, *details) if outcome.error}
+    failures = {o.name: o.error for o in outcomes if o.error} | {o.name: o.error for o in details if o.error}
     found = findings(_notices(run, judged, shown, failures))
     grouped = layers(judged, judging.specs)
     return Content(_title(request, run), request, run, judging.specs, judged, grouped, shown, chosen, found)

@@ -50,7 +50,11 @@ def layers(judged: Sequence[Judged], specs: Sequence[SpecLimit]) -> list[Layer]:
     affordable = max(1, min(_MOST_CELLS // len(judged), _MOST_PICTURES // len(groups)))
     pictured = min(max(_MAPPED, len(specs)), affordable)
     order = sorted(groups, key=lambda site: (site.subsite or 0, site.temperature or 0.0))
-    return [_layer(site, groups[site], specs, pictured) for site in order]
+    return [_layer(site, sorted(groups[site], key=_in_reading_order), specs, pictured) for site in order]
+
+
+def _in_reading_order(judged: Judged) -> tuple[int, ...]:
+    return (judged.result.site.die or ())[::-1]
 
 
 def _layer_of(site: Site, known: Sequence[Site]) -> Site:

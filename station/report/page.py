@@ -1,6 +1,7 @@
 """The content as one HTML page. Whatever is not marked as markup is escaped."""
 
 import itertools
+import re
 from dataclasses import dataclass
 from datetime import datetime
 from importlib.metadata import version
@@ -23,6 +24,7 @@ from station.report.layers import leading_names
 from station.results.specs import RESULT_LABELS, RESULT_UNITS
 
 _LIBRARIES = ("numpy", "scipy", "scikit-rf")
+_BEFORE_UNIT = re.compile(r"(?<=\d) (?=[afpnµmkMGT]?(?:[VAFHSΩs%]|Hz|dBm?|°C)(?!\w))| (?==)|(?<==) ")
 _USUAL_PLOTS = 60  # for one device, to scale the progress bar
 
 
@@ -56,6 +58,7 @@ def render(content: Content, progress: Progress | None = None) -> str:
         estimate=_estimate,
         spread=lambda statistic, name: format_estimate(statistic.mean, statistic.spread, RESULT_UNITS[name]),
         sentence=_sentence,
+        unbroken=lambda text: _BEFORE_UNIT.sub("\N{NO-BREAK SPACE}", text),
         time=_time,
         power_label=label,
         absolute=lambda path: path.resolve(),

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
@@ -21,18 +22,22 @@ from station.figures.bias import against_bias, bias_dependent_names
 _DIRECT_METHODS = ("abcd", "closed-form")
 _MOST_ROWS = 24
 _SWEPT_VCE = 0.2  # V
+_SAME_VOLTAGE = 0.04  # V
+_EXAMINED_FT = 0.7  # of the peak
 
 
 @dataclass(frozen=True)
 class SmallSignal:
-    """`elements` are those at `peak`, and `direct` that point by each direct method, with its regressions."""
+    """`elements` are those at `peak`, and `direct` is the point `examined` by each direct method."""
 
     temperature: float | None
     method: str
     elements: Mapping[str, Estimate]
     peak: PointResult | None
+    examined: PointResult | None
     direct: Mapping[str, PointResult]
     point_count: int
+    still_rises: bool
     highest_fmax: float
     median_error: float
     rows: Sequence[PointResult]
@@ -44,18 +49,21 @@ class SmallSignal:
 def small_signal(extraction: Extraction, options: Options) -> SmallSignal:
     points = extraction.points
     peak = peak_point(points) if points else None
-    elements = elements_at_peak(extraction)
+    family = _family(points, peak) if peak else []
+    examined = _examined(family, peak) if peak else None
     errors = [point.e_tot for point in points if math.isfinite(point.e_tot)]
     return SmallSignal(
         extraction.temperature,
         extraction.method,
-        elements,
+        elements_at_peak(extraction),
         peak,
-        dict(_by_direct_methods(peak, elements, extraction.temperature, options)) if peak else {},
+        examined,
+        dict(_by_direct_methods(examined, extraction, options)) if examined else {},
         len(points),
+        len(family) > 1 and peak is not None and all(abs(p.bias.ic) <= abs(peak.bias.ic) for p in family),
         max((point.fmax for point in points if math.isfinite(point.fmax)), default=math.nan),
         float(np.median(errors)) if errors else math.nan,
-        evenly(points, _MOST_ROWS) if points else (),
+        points if len(points) <= _MOST_ROWS else evenly(family, _MOST_ROWS),
         tuple(extraction.figures.values()),
         tuple(_fit_figures(points, peak)) if peak else (),
         _bias_figures(points) if points[1:] else (),
@@ -69,10 +77,25 @@ def elements_at_peak(extraction: Extraction) -> dict[str, Estimate]:
     return {name: known[name] for name in EXTRINSIC + INTRINSIC if name in known}
 
 
+def _family(points: Sequence[PointResult], peak: PointResult) -> list[PointResult]:
+    """The sweep that holds the peak: the points of its source at its VCE, or at its VCB if they are more."""
+    vbe, vce = np.array([(p.bias.vbe - peak.bias.vbe, p.bias.vce - peak.bias.vce) for p in points]).T
+    same_source = np.array([point.source == peak.source for point in points])
+    held = max(((np.abs(v) < _SAME_VOLTAGE) & same_source for v in (vce, vce - vbe)), key=np.count_nonzero)
+    return list(compress(points, held)) if np.count_nonzero(held) > 1 else list(points)
+
+
+def _examined(family: Sequence[PointResult], peak: PointResult) -> PointResult:
+    """On the rising side of fT, as the direct methods' circuit lacks what high injection adds."""
+    below = [p for p in family if abs(p.bias.ic) <= abs(peak.bias.ic) and math.isfinite(p.ft)]
+    return min(below, key=lambda point: abs(point.ft - _EXAMINED_FT * peak.ft), default=peak)
+
+
 def _by_direct_methods(
-    point: PointResult, elements: Mapping[str, Estimate], temperature: float | None, options: Options
+    point: PointResult, extraction: Extraction, options: Options
 ) -> Iterator[tuple[str, PointResult]]:
     """The point on its own, inside the extrinsic elements already found."""
+    elements, temperature = extraction.elements_at(point), extraction.temperature
     alone = Sweep(
         point.frequency, point.s_measured, bias=point.bias, temperature=temperature, deembedded=True
     )

@@ -56,7 +56,9 @@ def scale_for(axis: Axis, points: Sequence[Real], lines: Sequence[Real], reach: 
     margin = max(_MARGIN * (high - low), (least - (high - low)) / 2)
     low, high = low - margin, high + margin
     if axis.log and high - low >= 1:
-        ticks = {place: _decade_text(place, axis.unit) for place in _log_ticks(low, high)}
+        ticks = {
+            place: _decade_text(place, axis.unit, low >= -3.3 and high < 5) for place in _log_ticks(low, high)
+        }
         return Scale(_label(axis, ""), low, high, ticks)
     ends = (10**low, 10**high) if axis.log else (low, high)
     factor, prefix = _factor(max(map(abs, ends)), axis.unit)
@@ -98,13 +100,13 @@ def _power_of_ten(exponent: int) -> str:
     return f"10{str(exponent).translate(_SUPERSCRIPTS)}"
 
 
-def _decade_text(place: float, unit: str) -> str:
+def _decade_text(place: float, unit: str, is_short: bool) -> str:
     value = 10**place
     if unit in _PREFIXED and -18 <= place < 15:
         factor, prefix = si_prefix(value * 1.001)
         return f"{value / factor:.3g}{prefix}"
-    if -3 <= place < 4:
-        return f"{value:.4g}"
+    if is_short:
+        return f"{value:.5g}"
     exponent = math.floor(place)
     multiple = round(10 ** (place - exponent))
     return f"{multiple}·{_power_of_ten(exponent)}".removeprefix("1·")

@@ -20,8 +20,8 @@ from station.report.drawing.inline import inline_svg
 # Colours that the colour-blind can tell apart, each with a marker of its own for a printer without them.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#b8509a", "#c98a00", "#3fa0d8", "#5b4bb7", "#555555")
 _MARKERS = {"o": "○", "s": "□", "^": "△", "D": "◇", "v": "▽", "x": "×", "+": "+"}
-_SIZE = (3.4, 2.5)  # inches
-_AREA = (0.175, 0.17, 0.795, 0.81)
+_SIZE = (3.4, 2.4)  # inches
+_AREA = (0.175, 0.175, 0.795, 0.805)
 _STYLE = {
     "svg.fonttype": "none",
     "text.parse_math": False,
@@ -32,6 +32,8 @@ _STYLE = {
     "path.simplify_threshold": 0.2,
 }
 _MARKER_CELLS = 70  # across an axis: markers closer than this would hide each other, and cost bytes
+_MOST_BARS = 36  # in one plot; more would hide the points
+_FEW_POINTS = 20
 _MOST_KEYS = 12
 _SMITH_REACH = 1.5
 
@@ -47,9 +49,12 @@ class Key:
 
 @dataclass(frozen=True)
 class Plot:
+    """One point in `bar_stride` has its error bar drawn."""
+
     svg: Markup
     keys: tuple[Key, ...]
-    keys_left_out: int = 0
+    keys_left_out: int
+    bar_stride: int
 
 
 def draw(figure: Figure, prefix: str) -> Plot | None:
@@ -64,13 +69,16 @@ def draw(figure: Figure, prefix: str) -> Plot | None:
         axes = canvas.add_axes((0, 0, 1, 1) if figure.smith else _AREA)
         x, y = _smith_axes(axes, series) if figure.smith else _plain_axes(axes, figure, series)
         axes.set(xlim=(x.low, x.high), ylim=(y.low, y.high))
+        bars = sum(np.count_nonzero(np.isfinite(s.x + s.sigma)) for s in series if s.sigma is not None)
+        stride = max(1, math.ceil(bars / _MOST_BARS))
         for each in series:
-            _draw_series(axes, each, x, y, figure)
+            _draw_series(axes, each, x, y)
+            _draw_bars(axes, each, y, stride, figure.y.log)
         document = io.StringIO()
         canvas.savefig(document, format="svg")
     keys = _legend(series)
     svg = inline_svg(document.getvalue(), prefix, figure.title)
-    return Plot(svg, keys[:_MOST_KEYS], len(keys[_MOST_KEYS:]))
+    return Plot(svg, keys[:_MOST_KEYS], len(keys[_MOST_KEYS:]), stride)
 
 
 def _placed(series: Series, figure: Figure) -> Series:
@@ -83,7 +91,9 @@ def _placed(series: Series, figure: Figure) -> Series:
 def _plain_axes(axes: Axes, figure: Figure, series: Sequence[Series]) -> tuple[Scale, Scale]:
     points, lines = ([s for s in series if s.style == style] for style in ("points", "line"))
     x = scale_for(figure.x, [s.x for s in points], [s.x for s in lines], math.inf)
-    y = scale_for(figure.y, [s.y for s in points], [s.y for s in lines], 0.5)
+    # The range takes in the typical error bar, so that scatter well within it does not look like a trend.
+    bars = [_typical_bars(s, figure.y.log) for s in points]
+    y = scale_for(figure.y, [*(s.y for s in points), *bars], [s.y for s in lines], 0.5)
     for axis, scale in ((axes.xaxis, x), (axes.yaxis, y)):
         axis.set_ticks(list(scale.ticks), list(scale.ticks.values()))
         axis.set_label_text("".join(filter(str.isprintable, scale.label)))
@@ -102,7 +112,7 @@ def _smith_axes(axes: Axes, series: Sequence[Series]) -> tuple[Scale, Scale]:
     return scale, scale
 
 
-def _draw_series(axes: Axes, series: Series, x: Scale, y: Scale, figure: Figure) -> None:
+def _draw_series(axes: Axes, series: Series, x: Scale, y: Scale) -> None:
     colour = _colour(series)
     if series.style == "line":
         # Far outside the axes, a line is cut short, so that its coordinates stay small.
@@ -110,11 +120,8 @@ def _draw_series(axes: Axes, series: Series, x: Scale, y: Scale, figure: Figure)
         axes.plot(series.x, series.y.clip(y.low - reach, y.high + reach), color=colour, lw=1.1, zorder=3)
         return
     shown = _apart(series, x, y)
-    at, values = series.x[shown], series.y[shown]
-    if series.sigma is not None:
-        ends = _error_bars(values, series.sigma[shown], figure.y.log).clip(y.low, y.high)
-        axes.plot(np.repeat(at, 3), ends.ravel(), color=colour, lw=0.6, alpha=0.35)
-    axes.plot(at, values, _marker(series), color=colour, ms=3.2, mfc="none", mew=0.6, alpha=0.8)
+    size, weight = (4.2, 0.9) if series.x.size <= _FEW_POINTS else (3.2, 0.65)
+    axes.plot(series.x[shown], series.y[shown], _marker(series), c=colour, ms=size, mfc="none", mew=weight)
 
 
 def _apart(series: Series, x: Scale, y: Scale) -> np.ndarray:
@@ -127,10 +134,24 @@ def _apart(series: Series, x: Scale, y: Scale) -> np.ndarray:
     return known[np.sort(np.unique(np.column_stack(cells), axis=0, return_index=True)[1])]
 
 
-def _error_bars(centres: Real, sigma: Real, log: bool) -> Real:
-    """Each row is a bar's two ends and a gap."""
-    steps = sigma[:, None] * np.array([-1, 1, np.nan])
-    return np.log10(np.maximum(10 ** centres[:, None] + steps, 1e-300)) if log else centres[:, None] + steps
+def _draw_bars(axes: Axes, series: Series, y: Scale, stride: int, log: bool) -> None:
+    if series.sigma is None:
+        return
+    known = np.flatnonzero(np.isfinite(series.x + series.sigma))
+    # Each series begins at another point, so that their bars do not fall on each other.
+    shown = known[series.group % max(1, min(stride, known.size)) :: stride]
+    centres, steps = series.y[shown, None], series.sigma[shown, None] * np.array([-1, 1, np.nan])
+    ends = np.log10(np.maximum(10**centres + steps, 1e-300)) if log else centres + steps
+    at = np.repeat(series.x[shown], 3)
+    axes.plot(at, ends.clip(y.low, y.high).ravel(), color=_colour(series), lw=0.7, alpha=0.5, zorder=1.9)
+
+
+def _typical_bars(series: Series, log: bool) -> Real:
+    known = np.empty(0) if series.sigma is None or log else series.sigma[np.isfinite(series.y + series.sigma)]
+    if not known.size:
+        return known
+    reach = min(float(np.median(known)), float(np.nanmax(np.abs(series.y))))
+    return np.array([np.nanmin(series.y) - reach, np.nanmax(series.y) + reach])
 
 
 def _legend(series: Sequence[Series]) -> tuple[Key, ...]:

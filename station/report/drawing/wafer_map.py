@@ -19,6 +19,7 @@ _VERDICTS = {
 _NO_VALUE = "#eceff2"
 _RANGE = 3.0  # spreads either side of the mean, so that an outlier does not take all the contrast
 _WIDEST_WITH_NUMBERS = 9  # dies
+_WIDEST_WITH_GAPS = 40
 _MOST_TICKS = 12
 
 
@@ -63,7 +64,7 @@ def value_map(results: Sequence[DeviceResult], name: str, statistic: Statistic) 
     reach = _RANGE * statistic.spread or statistic.high - statistic.low
     low, high = max(statistic.low, statistic.mean - reach), min(statistic.high, statistic.mean + reach)
     unit = RESULT_UNITS[name]
-    has_room = max(max(places) - min(places) for places in _places(results)) < _WIDEST_WITH_NUMBERS
+    has_room = max(len(_numbering(places)) for places in _places(results)) <= _WIDEST_WITH_NUMBERS
     # The numbers in the cells share the prefix of the title's unit.
     number, _, shown_unit = format_quantity(statistic.mean, unit, 15).partition(" ")
     factor = statistic.mean / float(number) if statistic.mean else 1.0
@@ -92,6 +93,14 @@ def _places(results: Sequence[DeviceResult]) -> tuple[list[int], list[int]]:
     return [column for column, _ in dies], [row for _, row in dies]
 
 
+def _numbering(numbers: Sequence[int]) -> dict[int, int]:
+    """The place of each column or row. Empty ones keep theirs, unless they would leave the dies as specks."""
+    span: Sequence[int] = range(min(numbers), max(numbers) + 1)
+    if len(span) > max(_WIDEST_WITH_GAPS, 2 * len(set(numbers))):
+        span = sorted(set(numbers))
+    return {number: place for place, number in enumerate(span)}
+
+
 def _laid_out(
     title: str,
     results: Sequence[DeviceResult],
@@ -101,11 +110,11 @@ def _laid_out(
     graded: bool,
 ) -> WaferMap:
     columns, rows = _places(results)
-    across, down = (range(min(places), max(places) + 1) for places in (columns, rows))
+    across, down = _numbering(columns), _numbering(rows)
     cells = tuple(
-        Cell(column - across.start, row - down.start, fill, text, is_dark, f"die {column},{row}: {tip}")
+        Cell(across[column], down[row], fill, text, is_dark, f"die {column},{row}: {tip}")
         for column, row, (fill, text, is_dark, tip) in zip(columns, rows, looks, strict=True)
     )
     stride = 1 + (max(len(across), len(down)) - 1) // _MOST_TICKS
-    labels = ({number - span.start: number for number in span[::stride]} for span in (across, down))
+    labels = ({span[number]: number for number in list(span)[::stride]} for span in (across, down))
     return WaferMap(title, len(across), len(down), cells, next(labels), next(labels), keys, graded)
