@@ -14,6 +14,7 @@ _COMMAND = re.compile(r"(\*?[A-Z]+\??)\s*(.*)")
 _FACTORY = OutputSettings(100e-6, 2.0, kelvin=True, nplc=0.01, opens_when_off=True)
 _MOST_VOLTS, _MOST_AMPS = 100.0, 0.1
 _SLOTS = 10
+_WITHOUT_EFFECT = ("BC", "WT", "WM")  # the buffer, and the timing of sweeps, which are not simulated
 _ERRORS = {
     0: "No Error.",
     100: "Undefined GPIB command.",
@@ -47,7 +48,7 @@ class B1500(Instrument):
             "*RST": self._reset,
             "*LRN?": self._learn,
             "UNT?": lambda mode=0: ";".join(modules),
-            "BC": lambda: None,
+            **dict.fromkeys(_WITHOUT_EFFECT, lambda *values: None),
             "FMT": self._set_format,
             "AAD": self._choose_converter,
             "AIT": self._set_integration,

@@ -5,16 +5,23 @@ from collections.abc import Callable
 from sim_instruments.instruments.analyser import CALIBRATION_BANDWIDTH, PARAMETERS, POWER, Analyser
 from sim_instruments.instruments.base import Rejected
 from sim_instruments.instruments.scpi import Request
-from sim_instruments.instruments.scpi_values import Choice, Count, Flag, Number
+from sim_instruments.instruments.scpi_values import Choice, Count, Flag, Number, unquoted
 from sim_instruments.instruments.sweep_plan import frequencies
 
 _COMPLEX_DATA = Choice("SDATa")
+_WITHOUT_EFFECT = (
+    ":DISPlay[:WINDow1]:TRACe:EFEed",
+    ":DISPlay:LAYout[:GRID]",
+    ":SYSTem:DISPlay:UPDate",
+    ":SENSe1:SWEep:TIME:AUTO",
+)
 
 
 class RohdeSchwarz(Analyser):
     model = "ZNA67-2Port"
     factory_power = -10.0
     no_error = '0,"No error"'
+    number_style = ".12g"
     first_trace = ("Trc1", "S21")
     fixed_frequency_type = "POINt"
     factory_byte_order = "SWAP"
@@ -31,6 +38,7 @@ class RohdeSchwarz(Analyser):
         self.on(":INSTrument:PORT:COUNt?", lambda _: "2")
         self.setting(":INSTrument:NSELect", Count(1, 1), 1)
         self.setting(":CONFigure:CHANnel1[:STATe]", Flag(), True)
+        self.setting(":CONFigure:CHANnel1:MEASure[:STATe]", Flag(), True)
         self.on(":CONFigure:CHANnel#:CATalog?", self._list_channels)
         self._level = self.setting(
             ":SOURce1:POWer[:LEVel][:IMMediate][:AMPLitude]", POWER, self.factory_power
@@ -72,7 +80,10 @@ class RohdeSchwarz(Analyser):
         self.on(":CALCulate1:PARameter:CATalog?", self.catalog)
         self.on(":CALCulate1:PARameter:SDEFine", self.define)
         self.on(":CALCulate1:PARameter:DEFine:SGRoup", self._define_group)
-        self.on(":DISPlay[:WINDow1]:TRACe:EFEed", lambda _: None)
+        self.on(":CALCulate1:PARameter:MEASure?", self._parameter)
+        self.setting(":CALCulate1:FORMat", Choice("MLOGarithmic", "MLINear", "PHASe", "COMPlex"), "MLOG")
+        for header in _WITHOUT_EFFECT:
+            self.on(header, lambda _: None)
         self.on(":CALCulate1:DATA:STIMulus?", lambda _: self.numbers(self.frequency()))
         self.on(":CALCulate1:DATA?", self._trace_data)
         self.on(":CALCulate1:DATA:SGRoup?", self._group_data)
@@ -132,6 +143,9 @@ class RohdeSchwarz(Analyser):
         if not (self.calibrated and self._has_calibration):
             raise Rejected(-200, "Execution error")
         return self.numbers(frequencies(self.calibrated))
+
+    def _parameter(self, request: Request) -> str:
+        return self.quoted(self.traces[self.known_trace(unquoted(request[0]))])
 
     def _define_group(self, _: Request) -> None:
         self.traces |= {f"Ch1_SG_{parameter}": parameter for parameter in PARAMETERS}

@@ -3,7 +3,7 @@
 import re
 from collections import deque
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from typing import Any, ClassVar, Generic, TypeVar
 
@@ -57,6 +57,7 @@ class ScpiInstrument(Instrument):
     """Patterns are written as in the manuals: `[:SOURce#]:VOLTage[:LEVel]`, with `?` for a query."""
 
     no_error: ClassVar[str] = '+0,"No error"'
+    number_style: ClassVar[str] = "+.11E"
     drops_line_on_any_error: ClassVar[bool] = False
     """Otherwise only a command error, -100 to -199, drops the rest of its line."""
 
@@ -79,10 +80,11 @@ class ScpiInstrument(Instrument):
         self, pattern: str, kind: Kind[T], get: Callable[[int], T], put: Callable[[T, int], None]
     ) -> None:
         """A command and its query."""
+        shown: Kind[Any] = replace(kind, style=self.number_style) if isinstance(kind, Number) else kind
 
         def query(request: Request) -> str:
             limit = isinstance(kind, Number) and request.arguments
-            return kind.show(kind.parse(request[0]) if limit else get(request.index))
+            return shown.show(kind.parse(request[0]) if limit else get(request.index))
 
         self.on(pattern, lambda request: put(kind.parse(request[0]), request.index))
         self.on(f"{pattern}?", query)

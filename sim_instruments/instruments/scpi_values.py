@@ -25,6 +25,7 @@ class Number:
     low: float
     high: float
     clamped: bool = False
+    style: str = "+.11E"
 
     def parse(self, text: str) -> float:
         text = text.upper()
@@ -39,7 +40,7 @@ class Number:
         return min(max(value, self.low), self.high)
 
     def show(self, value: float) -> str:
-        return f"{value:+.11E}"
+        return format(value, self.style)
 
 
 @dataclass(frozen=True)

@@ -24,7 +24,7 @@ class Sentio(Prober):
             "status:get_version": lambda: "Version: 25.2.0",
             "move_chuck_contact": lambda: self._move_z("contact"),
             "move_chuck_separation": lambda: self._move_z("separation"),
-            "chuck:move_z": self._move_z,
+            "chuck:move_z": lambda height, offset="0": f"{self._move_z(height)},{height}",
             "set_stepping_contact_mode": self._set_stepping,
             "map:step_die": lambda column, row, site="0": self._step(int(column), int(row), int(site)),
             "map:step_first_die": lambda site="0": self._step(*DIES[0], int(site)),
@@ -57,7 +57,7 @@ class Sentio(Prober):
             return "6,0,Invalid parameter"
         return f"{self._status},0,{'ok' if answer is None else answer}"
 
-    def _move_z(self, height: str, offset: str = "0") -> float:
+    def _move_z(self, height: str) -> float:
         contact = bool(("separation", "contact").index(height.lower()))
         self.set_contact(contact)
         return _CONTACT_HEIGHT - (0.0 if contact else _SEPARATION)
