@@ -10,8 +10,11 @@ from extraction.files.headings import Heading, is_unit, parse_heading
 from extraction.files.source import Line, Source
 
 _SEPARATORS = ("\t", ";", ",", "|", " ")
-_COMMENT_MARKS = ("#", "!", "%", "//", "*")
-_STARTS_AS_NUMBER = re.compile(r"['(]?[-+−]?\s?[.,]?\d|[-+]?(nan|inf)|#(n/a|value|div|num|ref)", re.I)
+_ERROR_CELL = r"#(n/a|nv|value!|div/0!|num!|ref!|name\?|wert!|zahl!|##+[,;\t]\s*[-\d])"
+_COMMENT = re.compile(rf"(?!{_ERROR_CELL})([#!%*]|//)", re.IGNORECASE)
+_OPEN_QUOTE = re.compile(r'(^|[,;\t])"([^"]|"")*$')
+_MOST_LINES_IN_A_CELL = 20
+_STARTS_AS_NUMBER = re.compile(rf"['(]?[-+−]?\s?[.,]?\d|[-+]?(nan|inf|infinity)$|{_ERROR_CELL}", re.I)
 _SUMMARY = re.compile(r"(grand )?total|sum|mean|average|avg|median|min(imum)?|max(imum)?|st\.?d\w*", re.I)
 _WORD_WITH_UNIT = re.compile(r"\"[^\"]*\"|\S+(?:\s+[(\[][^)\]\s]*[)\]])?")
 _LONGEST_HEADER = 50_000
@@ -47,20 +50,20 @@ def split_cells(text: str, separator: str) -> list[str]:
 
 
 def find_sections(source: Source, is_header: Callable[[list[Heading]], bool]) -> Iterator[Section]:
-    """Each run of rows. A header or a line of text starts a new one."""
+    """Each run of rows. A header, or text that may state a value, starts a new one."""
     section: Section | None = None
     captions: list[str] = []
     rows = 0
-    for line in source.lines(keep_tabs=True):
-        cells = section.cells(line) if section and not line.text.startswith(_COMMENT_MARKS) else []
-        if section and (_is_row(section, cells) or line.text.upper().startswith("#N/A")):
+    for line in _records(source):
+        cells = section.cells(line) if section and not _COMMENT.match(line.text) else []
+        if section and _is_row(section, cells):
             if any(_SUMMARY.fullmatch(cell.rstrip(":")) for cell in cells[:2]):
                 source.guess(f"line {line.number} sums up the rows, and was left out")
                 continue
-            if captions and section.rows:
+            if section.rows and any(character.isdigit() for text in captions for character in text):
                 yield section
                 section = replace(section, captions=[], rows=[])
-            section.captions += captions
+            section.captions += [] if section.rows else captions
             section.rows.append(line)
             captions, rows = [], rows + 1
             if rows > limits.MAX_ROWS_PER_TABLE:
@@ -80,6 +83,23 @@ def find_sections(source: Source, is_header: Callable[[list[Heading]], bool]) ->
                 return
     if section:
         yield section
+
+
+def _records(source: Source) -> Iterator[Line]:
+    """The lines, with those joined that a line break inside a quoted cell has split."""
+    held: list[Line] = []
+    for line in source.lines(keep_tabs=True):
+        if held and line.text.count('"') % 2:
+            yield Line(held[0].number, " ".join(part.text for part in (*held, line)))
+            held = []
+        elif held or (line.text.count('"') % 2 and _OPEN_QUOTE.search(line.text[-1000:])):
+            held.append(line)
+            if len(held) > _MOST_LINES_IN_A_CELL:
+                yield from held
+                held = []
+        else:
+            yield line
+    yield from held
 
 
 def _is_row(section: Section, cells: list[str]) -> bool:

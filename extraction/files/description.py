@@ -34,7 +34,7 @@ def summary(measurements: Sequence[Measurement]) -> list[str]:
     points = _span(map(_points, measurements), "")
     detail = [
         f"{points} point{'s' * (points != '1')}",
-        _span((m.frequency for m in (*sweeps, *powers)), "Hz"),
+        _span((m.frequency for m in measurements if not isinstance(m, DcCurve)), "Hz"),
     ]
     detail += dict.fromkeys(map(_pads, sweeps))
     if powers:

@@ -34,7 +34,8 @@ _NOT_A_BIAS = re.compile(
     r"compliance|limit|\bmax|\bmin\b|\bstep\b|file\s?name|\bname\s*=|^\s*source\s*=", re.I
 )
 _IN_NAME = re.compile(
-    rf"(?:(?<![a-z])|(?<=\d[va])|(?<=\d[mu][va]))(?P<key>{_KEYS})(?P<gap>[_= ]?)(?P<minus>--?|m|n|neg|minus)?\+?"
+    rf"(?:(?<![a-z])|(?<=\d[va])|(?<=\d[mu][va]))(?P<key>{_KEYS})"
+    r"(?P<gap>[_= ]?)(?P<minus>--?|m|n|neg|minus)?\+?"
     r"(?P<whole>\d+)(?:(?P<mark>[.,pv])(?P<part>\d+))?(?P<power>e-\d+)?"
     r"[_ ]?(?P<unit>[munµμ]?[VA](?![a-z])|[munµμ]?[VA](?=[vi][bcegd])|[munµμ](?![a-z]))?",
     re.IGNORECASE,
@@ -44,7 +45,7 @@ _TEMPERATURE_IN_NAME = re.compile(
     r"(?P<number>(?:\d{2,3}|0)(?:[.p]\d)?(?=(?:deg|°)?c)|(?:77|[1-4]\d\d)(?=k))(?:deg|°)?(?P<unit>[ck])(?![a-z0-9])",
     re.IGNORECASE,
 )
-_STATEMENT = re.compile(r"\s*(?:VAR\s+)?([A-Za-z][\w -]{0,40}?)\s*[=:]\s*(.*)")
+_STATEMENT = re.compile(r"\s*(?:VAR\s+)?([A-Za-z][\w -]{0,40}?)\s*(?:=|(?<!\d\d):)\s*(.*)")
 _DEEMBEDDED = re.compile(r"de[-_ ]?emb", re.IGNORECASE)
 _STILL_RAW = re.compile(
     r"(?:(?<![a-z])(?:not?|non|un|before|without|for|to be|pre)[-_ ]?de[-_ ]?emb|(?<![a-z])raw)", re.I

@@ -47,7 +47,7 @@ class Heading:
 
 
 def parse_heading(text: str) -> Heading:
-    plain = unicodedata.normalize("NFKC", text[:100]).replace("−", "-").strip(" '\"#!%")
+    plain = unicodedata.normalize("NFKC", text[:100]).replace("−", "-").replace("Â", "").strip(" '\"#!%")
     if part := _network_part(plain.lower()):
         return Heading(text, part)
     curve = ""
@@ -60,7 +60,10 @@ def parse_heading(text: str) -> Heading:
         bare = _SETPOINT.sub("", stem)
         if name := _name(stem, unit) or _name(_QUALIFIER.sub("", bare), unit):
             is_setpoint = bare != stem and name not in LABELS
-            return Heading(text, name, "" if _QUALIFIER.fullmatch(unit) else unit, sign, curve, is_setpoint)
+            if re.match(r".?A ?/", unit):
+                break  # a current density
+            unit = "" if _QUALIFIER.fullmatch(unit) else _with_case_restored(unit, plain)
+            return Heading(text, name, unit, sign, curve, is_setpoint)
     return Heading(text)
 
 
@@ -74,6 +77,13 @@ def unit_expected(name: str) -> str:
 
 def is_unit(text: str) -> bool:
     return bool(re.fullmatch(_UNIT, unicodedata.normalize("NFKC", text).strip("()[] "), re.IGNORECASE))
+
+
+def _with_case_restored(unit: str, heading: str) -> str:
+    """In a heading that is all in one case, a prefix's case tells nothing, and only one reading is possible."""
+    if heading.isupper() or heading.islower():
+        return {"ma": "mA", "mv": "mV", "mw": "mW", "mhz": "MHz"}.get(unit.lower(), unit)
+    return unit
 
 
 def _name(stem: str, unit: str) -> str | None:

@@ -64,7 +64,7 @@ def _matrices(sweep: Columns, suffix: str, source: Source) -> Complex:
         column = complex_column(sweep.numbers, entry, suffix)
         if column is None:
             raise source.error(
-                f"is not a two-port: S{entry} lacks a real and an imaginary part, or a magnitude and an angle",
+                f"is not a two-port: S{entry} lacks real and imaginary parts, or magnitude and angle",
                 sweep.lines[0],
                 "Save all four S-parameters, and mark a magnitude in dB as such.",
             )

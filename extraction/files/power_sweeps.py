@@ -57,7 +57,7 @@ def _tones(block: Block, source: Source) -> tuple[float, float | None]:
     if not known.get(FREQUENCY, 0) > 0:
         raise source.error(
             "the power sweep's frequency is not stated",
-            remedy="Put a line 'Frequency = 2 GHz' above the table, or 2GHz in the name, or use manifest.yaml.",
+            remedy="Put a line 'Frequency = 2 GHz' above the table, 2GHz in the name, or use manifest.yaml.",
         )
     if has_products and not known.get(SPACING, 0) > 0:
         known[SPACING] = _USUAL_SPACING

@@ -41,7 +41,7 @@ def value_of(number: str, written: str, unit: str, source: Source, line: int) ->
     """`number` in the `written` unit, as a value in `unit`."""
     written = re.sub(r"(?i)(?<=a)mps?$|(?<=v)olts?$| ", "", written)
     # Only m and M can be mistaken for each other.
-    written = re.sub(r"^[UNP]", lambda prefix: prefix[0].lower(), written)
+    written = re.sub(r"^[UNPΜ]", lambda prefix: prefix[0].lower(), written)
     try:
         return parse_quantity(f"{number} {written}", unit)
     except InputError as error:

@@ -1,5 +1,6 @@
 """The work of `inspect`: for each device, what each of its files or steps holds."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
@@ -86,12 +87,8 @@ def _show(device: _Findings, screen: Console) -> None:
         screen.print(Padding(Text(text, style), (0, 0, 0, 4), expand=False))
 
     screen.print(_printable(device.name), style="bold underline")
-    # What was guessed for every file is said once.
-    common = (
-        [g for g in device.files[0].guesses if all(g in f.guesses for f in device.files)]
-        if device.files[1:]
-        else []
-    )
+    counts = Counter(guess for file in device.files for guess in file.guesses)
+    common = [guess for guess, count in counts.items() if count > max(2, len(device.files) / 2)]
     for file in device.files:
         screen.print(Text.assemble((_printable(file.name), "bold"), (f"  {file.format}", "dim")))
         for line in summary(file.measurements):
@@ -102,7 +99,7 @@ def _show(device: _Findings, screen: Console) -> None:
             text = _printable(str(Notice(notice.code, notice.message, notice.remedy)))
             indented(f"{notice.severity}: {text}", "dim" if notice.severity == "info" else "yellow")
     for guess in common:
-        screen.print(f"guessed for every file: {_printable(guess)}", style="cyan")
+        screen.print(f"guessed for {counts[guess]} files: {_printable(guess)}", style="cyan")
     for refusal in device.refusals:
         error = refusal.error
         screen.print(_printable(refusal.name), style="bold")

@@ -92,7 +92,7 @@ def _connection(name: str, last: str) -> str:
     """The mode, the nodes and the instrument, then an input's compliance or an output's flag."""
     if name.startswith("S"):
         return f"S  B C GROUND NWA{last}"
-    mode, node = name[:2].upper()
+    mode, node = name[0].upper(), name[1].upper()
     return {"freq": "F ", "in_compliance": "U"}.get(name, f"{mode}  {node} GROUND SMU_{node}{last}")
 
 
