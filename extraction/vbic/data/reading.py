@@ -28,7 +28,8 @@ def curve_points(dataset: Dataset, sign: int) -> Points:
         _points(curve, k, sign, dataset.temperatures()) for k, curve in enumerate((*dataset.curves, empty))
     ]
     points = Points.joined(parts)
-    return points[_can_be_driven(points) & ~points.has_role(Role.OTHER)]
+    is_read = np.isfinite(points.compressed(np.ones(2))).any(axis=1)
+    return points[_can_be_driven(points) & is_read & ~points.has_role(Role.OTHER)]
 
 
 def sweep_spectra(dataset: Dataset, sign: int, options: Options) -> Spectra:

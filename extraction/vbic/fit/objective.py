@@ -29,8 +29,8 @@ _DC_IMPORTANCE = {
     Role.REVERSE_GUMMEL: (0.2, 0.2),
     Role.FLYBACK: (0.2, 0.3),
 }
-_REFERENCE_IMPORTANCE = (0.9, 1.0)  # of the Gummel plot that neither saturation nor avalanche blurs
-_S_IMPORTANCE = {(Role.HOT,): 0.9, COLD: 1.0, (Role.OVERDRIVEN,): 0.3}
+_REFERENCE_IMPORTANCE = (1.2, 1.2)  # of the Gummel plot that neither saturation nor avalanche blurs
+_S_IMPORTANCE = {(Role.HOT,): 1.2, COLD: 0.8, (Role.OVERDRIVEN,): 0.3}
 _CUTOFF_IMPORTANCE = (0.8, 0.6)
 _GOOD_READING = 0.01  # a reading loses weight once its noise exceeds this share of it
 _UNSOLVED = 1.0  # the residual of a point with no solution
@@ -60,6 +60,9 @@ class Objective:
         self.weights = np.concatenate(
             [self._dc_weights().ravel(), s_weights, s_weights, _cutoff_weights(rf).ravel()]
         )
+        # Importance is relative: a step's only data counts in full, even if it is of a minor kind.
+        if 0 < (total := self.weights @ self.weights) < _INDEPENDENT_READINGS:
+            self.weights *= np.sqrt(min(_INDEPENDENT_READINGS, np.count_nonzero(self.weights)) / total)
 
     def evaluate(self, values: Mapping[str, float], start: Real | None = None) -> Evaluation:
         circuit = Circuit(Card.from_values(values))

@@ -63,8 +63,10 @@ class Optimiser:
 
         No reading is trusted to better than the overall misfit, nor to better than its own residual.
         """
-        weighted = self._jacobian(self._positions(self._values), at)[0] * self._weights(at)[:, np.newaxis]
-        doubt = np.maximum(1, abs(at.residuals) * _softening(at) / _misfit(self._objective, at))
+        per_misfit = _softening(at) / _misfit(self._objective, at)
+        jacobian = self._jacobian(self._positions(self._values), at)[0]
+        weighted = jacobian * (self._objective.weights * per_misfit)[:, np.newaxis]
+        doubt = np.maximum(1, abs(at.residuals) * per_misfit)
         doubted, unit = weighted * doubt[:, np.newaxis], np.eye(len(self._priors))
         inverse = np.linalg.inv(weighted.T @ weighted + unit)
         return np.asarray(inverse @ (doubted.T @ doubted + unit) @ inverse)
@@ -73,7 +75,8 @@ class Optimiser:
         self, x: Real, at: Evaluation, centre: Real, damping: float
     ) -> tuple[Real, Evaluation, float, float]:
         jacobian, state_slopes = self._jacobian(x, at)
-        weights, misfit = self._weights(at), _misfit(self._objective, at)
+        misfit = min(_misfit(self._objective, at), _OUTLIER)  # a poor start is no reason to stay near it
+        weights = self._objective.weights * _softening(at) / misfit
         weighted = jacobian * weights[:, np.newaxis]
         curvature = weighted.T @ weighted + np.eye(len(x))
         gradient = weighted.T @ (weights * at.residuals) + x - centre
@@ -129,10 +132,6 @@ class Optimiser:
         )
         return residuals / _NUDGE, state / _NUDGE
 
-    def _weights(self, at: Evaluation) -> Real:
-        """Those with which least squares has the robust loss's gradient."""
-        return np.asarray(self._objective.weights * _softening(at) / _misfit(self._objective, at))
-
     def _positions(self, values: Mapping[str, float]) -> Real:
         return np.array([prior.position(values[name]) for name, prior in self._priors.items()])
 
@@ -144,6 +143,7 @@ class Optimiser:
 
 
 def _softening(at: Evaluation) -> Real:
+    """The weights with which least squares has the robust loss's gradient."""
     return np.asarray((1 + (at.residuals / _OUTLIER) ** 2) ** -0.25)
 
 

@@ -62,13 +62,14 @@ def reverse_diodes(bench: Workbench) -> Finding:
     start_collector_diodes(bench, rows, COLLECTOR_DIODES)
     start_collector_recombination(bench, rows, ("ibcn", "ibenp"))
     own = [*COLLECTOR_DIODES, "nci", "ibcn", "ibenp", "ncn", "nr", "isrr", "nfp", "ikr", "ikp", "wsp", "rbp"]
+    borrowed = []
+    own += [] if "rcx" in bench.measured else ["rcx"]
     if (dc.vse - dc.vce)[rows].max() > 0.5 * survey.top_vbe:
         _start_substrate_diode(bench, dc[nominal(survey, Role.REVERSE_GUMMEL)])
-        own += ["ibcip", "ncip", "ibcnp", "ncnp", "rsub"]
-    fit = bench.tune(
-        [n for n in own if n != "rsub"], own[-1:], dc=nominal(survey, Role.REVERSE_GUMMEL), effort=3
-    )
-    bench.release(own)
+        own += ["ibcip", "ncip", "ibcnp", "ncnp"]
+        borrowed = ["rsub"]
+    fit = bench.tune(own, borrowed, dc=nominal(survey, Role.REVERSE_GUMMEL), effort=3)
+    bench.release(borrowed)
     return finding(bench, own, fit)
 
 

@@ -13,6 +13,8 @@ from extraction.vbic.steps.step import LOW_CURRENT, Finding, NoDataError, active
 _OTHER_COEFFICIENTS = {"xre": "re", "xrbx": "rbx", "xrbi": "rbi", "xrcx": "rcx", "xrci": "rci", "xvo": "vo"}
 _OTHER_COEFFICIENTS |= {"xikf": "ikf", "tavc": "avc2", "eaic": "ibci", "eanc": "ibcn", "eap": "isp"}
 _OTHER_COEFFICIENTS |= {"eais": "ibcip", "xis": "is", "xii": "ibei", "xin": "iben"}
+# At one temperature, self-heating alone shows how β and avalanche change with it.
+_SHOWN_BY_HEATING = {"eaie": "ibei", "tavc": "avc2"}
 _LEAST_SPAN = 10.0  # K
 _FIRST_RISE = 15.0  # K at the highest power: a start too cool to run away
 
@@ -68,10 +70,9 @@ def self_heating(bench: Workbench) -> Finding:
     if len(warm) < 3 or not (has_temperatures or np.ptp(warm.vbc) > 0.3):
         raise NoDataError("curves at high current and more than one VCB")
     bench.start({"rth": _FIRST_RISE / (warm.ic * warm.vce).max()})
-    # At one temperature, only self-heating shows how β changes with it.
-    energy = ["eaie"] if "ibei" in bench.measured and not has_temperatures else []
-    bench.release(energy)
+    shown = [name for name, of in _SHOWN_BY_HEATING.items() if of in bench.measured and not has_temperatures]
+    bench.release(shown)
     borrowed = [name for name in ("re", "ikf", "vef", "rbx", "nkf", "avc1", "ibei") if name in bench.measured]
-    fit = bench.tune(["rth"], [*energy, *borrowed], dc=rows & (dc.trust == 1), effort=2)
+    fit = bench.tune(["rth"], [*shown, *borrowed], dc=rows & (dc.trust == 1), effort=2)
     note = "" if has_temperatures else f"RTH rests on the assumed EA of {bench['ea']:.3g} eV."
-    return finding(bench, ["rth", *energy], fit, note=note)
+    return finding(bench, ["rth", *shown], fit, note=note)
