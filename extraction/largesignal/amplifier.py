@@ -34,6 +34,7 @@ _FIRST_AMPLITUDE = 0.03  # V: about Vt, which a junction takes almost linearly
 _SMALLEST_STRIDE = 0.02  # of the amplitude
 _ITERATIONS = 15
 _PATIENT_ITERATIONS = 60
+_MOST_MISSES = 2  # drives in a row without a solution, after which stronger ones are not tried
 
 
 class _Solution(NamedTuple):
@@ -66,6 +67,7 @@ class Amplifier:
         )
         self._path = [_Solution(0.0, 0, self.quiescent.state[np.newaxis])]
         self._dead_end = math.inf
+        self._missed: set[float] = set()
 
     def at(self, pin: float) -> Response:
         """The response to an available power of `pin` dBm per tone."""
@@ -97,10 +99,13 @@ class Amplifier:
 
     def _leap(self, last: _Solution, amplitude: float) -> _Solution | None:
         """Where the path ends, the grid may be too coarse, or the stage jumps to another state."""
+        if sum(last.amplitude < missed < amplitude for missed in self._missed) >= _MOST_MISSES:
+            return None
         for level in range(last.level, len(self._balances))[:2]:
             state = self._balances[level].solve(last.state, amplitude, _PATIENT_ITERATIONS)
             if state is not None:
                 return self._remember(_Solution(amplitude, level, state))
+        self._missed.add(amplitude)
         return None
 
     def _extrapolate(self, amplitude: float) -> Real:

@@ -18,9 +18,9 @@ from extraction.vbic.model.ac import PORTS
 from extraction.vbic.model.circuit import EMITTER, SUBSTRATE, Circuit, Stamps
 
 _HELD = [EMITTER, SUBSTRATE]
-_TOLERANCE = 1e-8  # V, of the last step, which is itself solved to _STEP_ACCURACY
-_STEP_ACCURACY = 1e-5
-_ROUGH_STEP_ACCURACY = 1e-3
+_TOLERANCES = (1e-8, 1e-3)  # V, of the last step: from the weakest drive to the strongest
+_STEP_ACCURACIES = (1e-5, 1e-3)  # to which that step is solved
+_ROUGH_STEP_ACCURACY = 3e-2
 _KELVIN_PER_VOLT = 100.0
 _LARGEST_STEP = 1e3  # V: beyond it the iteration has diverged
 _LEAKAGE = 1e-15  # S, in the Jacobian alone: for a node that only capacitors reach
@@ -46,24 +46,27 @@ class Balance:
         sources = np.zeros((*self.embedding.frequency.shape, self._circuit.size), dtype=np.complex128)
         sources[..., PORTS] = self.embedding.bias + amplitude * self.embedding.drive
         target = self.grid.state(sources)
+        # The products to be resolved grow as a power of the drive, and so may the error.
+        tolerance, fine = (float(np.clip(amplitude**4, *span)) for span in (_TOLERANCES, _STEP_ACCURACIES))
         for _ in range(iterations):
             stamps = self._circuit.evaluate(self.grid.synthesis @ state, self._temperature)
             residual = self._equations(state, stamps.current, stamps.charge) - target
-            accuracy = _ROUGH_STEP_ACCURACY if size > 1e-3 else _STEP_ACCURACY
+            accuracy = _ROUGH_STEP_ACCURACY if size > 1e-2 else fine
             step, is_accurate = self._newton_step(stamps, residual, accuracy)
             size = abs(step * self._weights).max()
             if not size < _LARGEST_STEP:
                 break
-            if size < _TOLERANCE and is_accurate and accuracy == _STEP_ACCURACY:
+            if size < tolerance and is_accurate and accuracy == fine:
                 return state + step
             state = self.advance(state, step)
         self.release()
         return None
 
     def advance(self, state: Real, step: Real) -> Real:
-        """Takes as much of the step as the junctions allow at every instant."""
+        """Takes as much of the step as the junctions allow throughout each period of the carrier."""
         waveform, change = self.grid.synthesis @ state, self.grid.synthesis @ step
-        return state + step * float(self._circuit.step_fraction(waveform, change, self._temperature).min())
+        fraction = self._circuit.step_fraction(waveform, change, self._temperature).min(axis=1)
+        return np.asarray(state + step * fraction[:, np.newaxis, np.newaxis])
 
     def mean_currents(self, state: Real) -> Real:
         """The DC into the base and the collector."""

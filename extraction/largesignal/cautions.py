@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from extraction.largesignal.conditions import Conditions
 from extraction.largesignal.response import Response
 from extraction.notice import Notice
+from extraction.vbic.card import Card
 
-CHARGE_WARNING = (
+_CHARGE_WARNING = (
     "VBIC's base-collector charge does not depend on the collector current, so its harmonics and "
     "intermodulation can be far off even where Pout and gain are right"
 )
@@ -15,13 +16,15 @@ _HOT_JUNCTION = 200.0  # °C
 _LISTED = 4
 
 
-def cautions(
-    conditions: Conditions, small_signal: Response, points: Sequence[Response]
+def cautions(card: Card, conditions: Conditions, small_signal: Response, points: Sequence[Response]
 ) -> tuple[Notice, ...]:
     if not small_signal.converged:
         message = "the card has no operating point at this bias, so no point converged"
         return (Notice("no-operating-point", message, "Lower VBE or VCE.", severity="error"),)
     notices = []
+    if small_signal.vce * card.sign < 0:
+        message = f"the card is {card.polarity}, so VCE = {small_signal.vce:g} V biases it in reverse"
+        notices.append(Notice("reverse-bias", message, "Voltages and currents are negative for a pnp alone."))
     if failed := [point for point in points if not point.converged]:
         message = f"harmonic balance did not converge at {_drives(failed)}, so no values are given there"
         notices.append(Notice("not-converged", message, "The stage may be unstable or past breakdown there."))
@@ -37,7 +40,7 @@ def cautions(
         notices.append(Notice("hot-junction", message, "A card is seldom fitted that far."))
     if conditions.tones == 2:
         remedy = "Check IM3 and IM5 against a two-tone measurement before you rely on them."
-        notices.append(Notice("vbic-intermodulation", CHARGE_WARNING, remedy, severity="info"))
+        notices.append(Notice("vbic-intermodulation", _CHARGE_WARNING, remedy, severity="info"))
     return tuple(notices)
 
 

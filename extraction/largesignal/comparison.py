@@ -142,7 +142,7 @@ def _simulate(
     compared = usable[np.linspace(0, usable.size - 1, count).round().astype(int)]
     amplifier = Amplifier(card, conditions, max([1, *(k for k in sweep.harmonics if k <= HIGHEST_HARMONIC)]))
     points = responses(amplifier, measured.pin[compared].tolist(), progress)
-    notices += cautions(conditions, amplifier.at(WEAKEST_DRIVE), points)
+    notices += cautions(card, conditions, amplifier.at(WEAKEST_DRIVE), points)
     return curves_of(points, amplifier.products), compared, notices
 
 

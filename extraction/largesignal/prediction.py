@@ -83,7 +83,7 @@ def predict(
         progress("compression point", 1.0)
     p1db = compression_point(single, small_signal.gain, max(*drives, _LEAST_REACH))
     ip3 = intercept_point(amplifier) if conditions.tones == 2 else None
-    notices = cautions(conditions, small_signal, points)
+    notices = cautions(card, conditions, small_signal, points)
     return Prediction(conditions, points, amplifier.products, small_signal, p1db, ip3, notices)
 
 

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from extraction.estimate import Estimate
 from extraction.measurements import Sweep
 from extraction.notice import Notice
 from extraction.roles import Role
@@ -85,11 +86,11 @@ def drift(sweep: Sweep) -> list[Notice]:
     return []
 
 
-def implausible_gm(trace: Trace, gm0: float | None) -> list[Notice]:
-    if gm0 is None or not (trace.bias.ic > _LEAST_CURRENT and math.isfinite(gm0)):
+def implausible_gm(trace: Trace, gm0: Estimate) -> list[Notice]:
+    if gm0.value is None or not (trace.bias.ic > _LEAST_CURRENT and math.isfinite(gm0.value)):
         return []
-    ratio = gm0 / trace.ideal_gm
-    if _PLAUSIBLE_GM[0] <= ratio <= _PLAUSIBLE_GM[1]:
+    ratio, doubt = gm0.value / trace.ideal_gm, (gm0.sigma or 0.0) / trace.ideal_gm
+    if _PLAUSIBLE_GM[0] - doubt <= ratio <= _PLAUSIBLE_GM[1] + doubt:
         return []
     remedy = "Unless the device is saturated, lower the RF power, and check the temperature and the current reading."
     return [Notice("gm-implausible", f"gm0 is {ratio:.2f} times Ic/Vt", remedy, describe(trace.sweep))]

@@ -1,5 +1,6 @@
 """Extraction while the sweeps arrive."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
@@ -16,10 +17,12 @@ from extraction.smallsignal.pipeline import extract_with_model
 from extraction.smallsignal.points import point_results
 from extraction.smallsignal.results import Extraction, PointResult
 from extraction.smallsignal.screening import admit, screen
-from extraction.smallsignal.trace import evenly
+from extraction.smallsignal.trace import Trace, evenly
 
 # Cold sweeps say little about Re, so the shared elements are fitted again once this many hot ones are in.
 _REFIT_AT = (1, 10)
+_NEW_CURRENT = 1.5  # times the highest in the last joint fit
+_EXPECTED_GM = (0.7, 1.12)  # times Ic/Vt
 
 
 class LiveExtractor:
@@ -33,15 +36,16 @@ class LiveExtractor:
         self._pads = Pads()
         self._sweeps: list[Sweep] = []
         self._not_hot: list[Sweep] = []
-        self._first_hot: list[Sweep] = []
+        self._steering: list[Sweep] = []
+        self._highest_current = 0.0
         self._notices: dict[Notice, None] = {}
         self._model = self._fit()
         self._earlier = earlier or Dataset()
         for sweep in self._earlier.sweeps:
             if sweep.role.is_dummy:
                 self._pads.add(sweep)
-            (self._first_hot if sweep.role is Role.HOT else self._not_hot).append(sweep)
-        self._first_hot = evenly(self._first_hot, _REFIT_AT[-1])
+            (self._steering if sweep.role is Role.HOT else self._not_hot).append(sweep)
+        self._steering = evenly(self._steering, _REFIT_AT[-1])
         self._stale = earlier is not None
 
     @property
@@ -66,12 +70,16 @@ class LiveExtractor:
                 return None
             if trace is None:
                 return None
-            if trace.fittable and len(self._first_hot) < _REFIT_AT[-1]:
-                self._first_hot.append(sweep)
-                self._stale |= len(self._first_hot) in _REFIT_AT
+            if trace.fittable and len(self._steering) < _REFIT_AT[-1]:
+                self._steering.append(sweep)
+                self._stale |= len(self._steering) in _REFIT_AT
             if self._stale:
                 self._model, self._stale = self._fit(), False
             (point,) = point_results([trace], self._model, figures=True)
+            if self._shows_re_is_off(trace, point):
+                self._steering.append(sweep)
+                self._model = self._fit()
+                (point,) = point_results([trace], self._model, figures=True)
         self._note(point.notices)
         return replace(point, notices=(*(n for n in found if n.source), *point.notices))
 
@@ -80,10 +88,23 @@ class LiveExtractor:
         dataset = replace(self._earlier, sweeps=(*self._earlier.sweeps, *self._sweeps))
         extraction, model = extract_with_model(dataset, self._options, None)
         self._model, self._stale = replace(model, fitted={}), False
+        self._note_currents(dataset.sweeps)
         return extraction
 
+    def _shows_re_is_off(self, trace: Trace, point: PointResult) -> bool:
+        """At a current well beyond those fitted so far, an error in Re comes out as a gm0 far from Ic/Vt."""
+        if self._model.fit is None or not trace.bias.ic > _NEW_CURRENT * self._highest_current:
+            return False
+        ratio = (point.elements["gm0"].value or math.nan) / trace.ideal_gm
+        return ratio < _EXPECTED_GM[0] or ratio > _EXPECTED_GM[1]
+
+    def _note_currents(self, sweeps: Iterable[Sweep]) -> None:
+        currents = [abs(sweep.bias.ic) for sweep in sweeps if sweep.role is Role.HOT]
+        self._highest_current = max(filter(math.isfinite, currents), default=0.0)
+
     def _fit(self) -> DeviceModel:
-        device = screen([*self._not_hot, *self._first_hot], self._options.band)
+        self._note_currents(self._steering)
+        device = screen([*self._not_hot, *self._steering], self._options.band)
         return model_device(device, self._options, lambda done: None)
 
     def _note(self, notices: Iterable[Notice]) -> None:

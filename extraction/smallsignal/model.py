@@ -1,14 +1,15 @@
 """The extrinsic elements of a device, by the chosen method, and each hot sweep's elements inside them."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from extraction.estimate import Estimate
+from extraction.estimate import Estimate, Status
 from extraction.figure import Figure
 from extraction.notice import Notice
 from extraction.smallsignal.direct.extrinsic import DirectExtrinsic, direct_extrinsic, missing_sweeps
 from extraction.smallsignal.direct.intrinsic import direct_intrinsic
-from extraction.smallsignal.grading import given_elements, left_out
+from extraction.smallsignal.grading import circuit_value, given_elements, graded, left_out
 from extraction.smallsignal.names import EXTRINSIC, SUBSTRATE
 from extraction.smallsignal.options import Options
 from extraction.smallsignal.refine.batch import batched
@@ -17,12 +18,14 @@ from extraction.smallsignal.refine.joint import SharedFit
 from extraction.smallsignal.refine.selection import simplest_fit
 from extraction.smallsignal.screening import Device
 from extraction.smallsignal.trace import Trace, evenly
+from extraction.units import format_quantity
 
 Elements = dict[str, Estimate]
 
 # More sweeps than these no longer sharpen the shared elements; the rest are fitted against them.
 _MOST_HOT, _MOST_COLD = 96, 24
 _FEWEST_HOT_FOR_SERIES = 3
+_CONTRADICTION = 3.0  # sigmas
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +77,7 @@ def model_device(device: Device, options: Options, progress: Callable[[float], N
     borrow = lacking and hot and (device.cold or len(hot) >= _FEWEST_HOT_FOR_SERIES)
     if not ((hot or device.cold) if refine else borrow):
         notices = missing_sweeps(device, direct, "they are left out")
-        return DeviceModel(options, _complete(direct.elements), direct, direct.vce, tuple(notices))
+        return DeviceModel(options, _complete(direct.elements, direct.vce), direct, direct.vce, tuple(notices))
 
     notices = missing_sweeps(device, direct, "they come from the fit of the other sweeps")
     model = _refined(device, hot, direct, options, progress)
@@ -82,15 +85,32 @@ def model_device(device: Device, options: Options, progress: Callable[[float], N
         return replace(model, notices=(*notices, *model.notices))
     note = "from the fit of the whole circuit"
     borrowed = {
-        name: replace(e, note=e.note or note) for name, e in model.extrinsic.items() if name in lacking
+        name: replace(e, note=note if e.status is Status.OK else e.note or note) for name, e in model.extrinsic.items() if name in lacking
     }
     direct = direct_extrinsic(device, options, borrowed)
     vce = model.substrate_vce if "csub" in lacking else direct.vce
-    return DeviceModel(options, _complete(direct.elements), direct, vce, tuple(notices))
+    return DeviceModel(options, _complete(direct.elements, vce), direct, vce, tuple(notices))
 
 
-def _complete(elements: Mapping[str, Estimate]) -> Elements:
-    return {name: elements.get(name) or left_out("no sweep gives it") for name in EXTRINSIC}
+def _complete(elements: Mapping[str, Estimate], vce: float) -> Elements:
+    complete = {name: elements.get(name) or left_out("no sweep gives it") for name in EXTRINSIC}
+    if math.isfinite(vce) and not complete["csub"].note:
+        complete["csub"] = replace(complete["csub"], note=f"at |VCE| = {abs(round(vce, 2)):g} V")
+    return complete
+
+
+def _reconciled(name: str, fitted: Estimate, direct: Estimate | None) -> Estimate:
+    """A resistance that the over-driven sweeps contradict is in doubt by that much.
+
+    Rc is the usual one, as over-driving floods the collector's epitaxial layer.
+    """
+    if name not in ("rbx", "rc", "re") or direct is None or direct.status is not Status.OK:
+        return fitted
+    value, other = circuit_value(fitted), circuit_value(direct)
+    if not abs(value - other) > _CONTRADICTION * math.hypot(fitted.sigma or 0.0, direct.sigma or 0.0):
+        return fitted
+    note = f"the over-driven sweeps give {format_quantity(other, 'Ω', 3)}"
+    return graded(name, value, max(fitted.sigma or 0.0, abs(value - other) / 2), note)
 
 
 def _steering(hot: Sequence[Trace]) -> list[Trace]:
@@ -112,5 +132,7 @@ def _refined(
     fit, batches, notices = simplest_fit(traces, direct.elements, given_elements(options), progress)
     fitted = {trace: own for batch in batches for trace, own in own_estimates(batch, fit).items()}
     typical = min(hot or traces, key=lambda trace: abs(trace.bias.vce - fit.scales.vce))
-    extrinsic = shared_estimates(fit) | {name: fitted[typical][name] for name in SUBSTRATE}
+    shared = {name: _reconciled(name, e, direct.elements.get(name)) for name, e in shared_estimates(fit).items()}
+    substrate = {name: fitted[typical][name] for name in SUBSTRATE}
+    extrinsic = _complete(shared | substrate, typical.bias.vce)
     return DeviceModel(options, extrinsic, direct, typical.bias.vce, notices, fit, fitted)

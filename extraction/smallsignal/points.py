@@ -32,7 +32,7 @@ def _point(
     trace: Trace, model: DeviceModel, elements: Mapping[str, Estimate], figures: tuple[Figure, ...]
 ) -> PointResult:
     sweep, options = trace.sweep, model.options
-    notices = checks.implausible_gm(trace, elements["gm0"].value)
+    notices = checks.implausible_gm(trace, elements["gm0"])
     s_model, error = None, math.nan
     if trace.fittable:
         values = {name: finite_or_none(e.value) for name, e in {**model.extrinsic, **elements}.items()}

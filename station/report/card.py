@@ -17,6 +17,7 @@ from extraction.vbic.verify import verify_card
 from station.lot import Progress
 
 _MOST_PER_ROLE = 3
+_SAID_ABOVE = "Points are measured; lines are the model."
 
 
 @dataclass(frozen=True)
@@ -52,16 +53,19 @@ def card_part(dataset: Dataset, given: Card | None, options: Options, progress: 
 
 
 def _plotted(errors: Sequence[DataError]) -> list[DataError]:
-    """A few data sets of each role, from the best fitted to the worst."""
+    """Of each role the worst data set, and a few over its temperatures, or else over its errors."""
     kept: list[DataError] = []
     for role in {error.role for error in errors}:
-        alike = [error for error in errors if error.role is role]
-        kept += evenly(sorted(alike, key=lambda e: max(e.rms.values(), default=0.0)), _MOST_PER_ROLE)
+        ranked = sorted((e for e in errors if e.role is role), key=lambda e: -max(e.rms.values(), default=0))
+        worst_at = {error.temperature: error for error in reversed(ranked)}
+        spread = [worst_at[t] for t in sorted(worst_at)] if len(worst_at) > 1 else ranked
+        kept += [ranked[0], *evenly(spread, _MOST_PER_ROLE)]
     return [error for error in errors if error in kept]
 
 
 def _with_source(figure: Figure, error: DataError) -> Figure:
-    return replace(figure, caption=f"{error.source}, {format_quantity(error.temperature, '°C')}")
+    own = figure.caption.removeprefix(_SAID_ABOVE)
+    return replace(figure, caption=f"{error.source}, {format_quantity(error.temperature, '°C')}. {own}")
 
 
 def _step_figures(result: VbicResult) -> Iterator[Figure]:

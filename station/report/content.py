@@ -55,7 +55,7 @@ def gather(request: Request, progress: Progress | None = None) -> Content:
     chosen = choice.named(request.devices, names)
     outcomes: list[Outcome[Sequence[Judged]]] = []
     if not chosen and len(devices) <= choice.MOST_IN_FULL:
-        details = map_found(describe, devices, jobs=request.jobs, progress=progress)
+        details = map_found(describe, devices, jobs=request.jobs, progress=progress) if devices else []
         outcomes = [
             Outcome(o.name, o.result.judged if o.result else None, o.error, o.bad_input) for o in details
         ]

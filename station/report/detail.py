@@ -70,7 +70,7 @@ def describe_device(
             notices += card.check.notices
     if dataset.power_sweeps:
         with _guarded("the power sweeps", notices):
-            power = power_part(dataset, card.card if card else None)
+            power = power_part(dataset, card.card if card else request.card)
             notices += power.notices
     return Detail(
         dataset.name,

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from extraction.figure import Figure
-from extraction.largesignal.comparison import PowerComparison, compare_power_sweeps
+from extraction.largesignal.comparison import PowerComparison, compare_power_sweeps, worst_errors
 from extraction.largesignal.figures import measured_figures
 from extraction.measurements import Dataset
 from extraction.notice import Notice
@@ -20,6 +20,10 @@ class PowerPart:
     count: int
     figures: tuple[tuple[Figure, ...], ...]
     comparisons: tuple[PowerComparison, ...] = ()
+
+    @property
+    def worst_errors(self) -> dict[str, float]:
+        return worst_errors(self.comparisons)
 
     @property
     def notices(self) -> list[Notice]:

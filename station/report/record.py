@@ -42,7 +42,7 @@ def read_record(path: Path) -> RunRecord:
         notices = [
             *_unfinished(state, reason, len(done), run.info.total_points),
             *_calibration_notices(starts),
-            *(_skip_notice(skip) for skip in skips),
+            *(_skip_notice(skip) for skip in skips if not skip.dead),
             *run.notices(),
         ]
         return RunRecord(
@@ -83,8 +83,6 @@ def _calibration_notices(starts: list[Start]) -> Iterator[Notice]:
 
 
 def _skip_notice(skip: PointsSkipped) -> Notice:
-    if skip.dead:
-        return Notice("run-dead", f"not measured: {skip.reason}", source=str(skip.site))
     return Notice(
         "run-skipped", f"{len(skip.indices)} points were skipped: {skip.reason}", "", str(skip.site)
     )

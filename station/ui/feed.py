@@ -9,6 +9,7 @@ from functools import partial
 from pathlib import Path
 
 from extraction.errors import InputError
+from extraction.files.formats import may_hold_data
 from extraction.notice import Notice
 from extraction.smallsignal.options import Options
 from station.engine.control import Control
@@ -16,7 +17,6 @@ from station.events import AnalysisEnded, Event, Noticed, State
 from station.live.analysis import Analysis
 from station.session import Session
 from station.site import Site
-from station.sources import find_devices
 from station.store import is_run
 from station.store.database import run_folder
 from station.store.records import RunInfo
@@ -178,7 +178,8 @@ def open_feed(path: Path) -> Feed:
         return WatchedFeed(run_folder(path))
     if not path.exists():
         raise InputError("there is no such run, folder or file", path, remedy="Check the path.")
-    find_devices(path)  # refuses a folder without measurements before a screen opens
+    if path.is_dir() and not any(is_run(file) or may_hold_data(file) for file in path.rglob("*.*")):
+        raise InputError("holds no run and no measurement files", path, remedy="Check the path.")
     return Feed(Board(path.resolve().name, Options(), is_run=False), [path])
 
 

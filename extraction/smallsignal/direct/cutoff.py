@@ -8,15 +8,16 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from extraction.estimate import Estimate
+from extraction.estimate import Estimate, Status
 from extraction.figure import Axis, Figure
 from extraction.smallsignal.circuit import Circuit, inner_admittance
-from extraction.smallsignal.direct.junction import fit_junction, junction_figure
+from extraction.smallsignal.direct.junction import JunctionLaw, fit_junction, junction_figure
 from extraction.smallsignal.direct.regression import Regressions
 from extraction.smallsignal.grading import graded
 from extraction.smallsignal.names import LABELS
 from extraction.smallsignal.options import Band
 from extraction.smallsignal.trace import Trace
+from extraction.units import format_estimate
 
 _LOW_LOSS = 0.2  # ωRC up to which the roll-off is a straight line in ω²
 _EMITTER, _COLLECTOR = Axis("Im(Y11 + Y12)/ω", "F"), Axis("−Im Y12/ω", "F")
@@ -35,11 +36,19 @@ def parasitic_capacitances(
         ("cbcp", Axis("VBC", "V"), _COLLECTOR, vbc, collector),
     ):
         if law := fit_junction(voltage, capacitance):
-            estimates[name] = graded(name, law.constant, law.sigma)
+            estimates[name] = _parasitic(name, law, float(np.nanmin(capacitance)))
             figures[name] = junction_figure(
                 f"{LABELS[name]} from cutoff sweeps", x, y, voltage, capacitance, law
             )
     return estimates, figures
+
+
+def _parasitic(name: str, law: JunctionLaw, least_total: float) -> Estimate:
+    """A junction with a flat C-V curve cannot be told from a constant, which may then come out as anything."""
+    if law.sigma < least_total / 2:
+        return graded(name, law.constant, law.sigma)
+    note = f"the C-V fit gives {format_estimate(law.constant, law.sigma, 'F')}, which says nothing"
+    return Estimate(0.0, least_total / 2, Status.ASSUMED, note)
 
 
 def _capacitances(trace: Trace, series: Circuit, bands: Mapping[str, Band]) -> tuple[float, float]:

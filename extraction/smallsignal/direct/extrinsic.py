@@ -22,6 +22,7 @@ from extraction.smallsignal.trace import Trace, evenly
 
 _UNBIASED_BASE = 0.05  # V
 _MOST_SUBSTRATE_SWEEPS = 25
+_VISIBLE_ROLL_OFF = 0.25  # ωRC: below it, a calibration's errors bend the curve as much
 
 
 @dataclass(eq=False)
@@ -114,6 +115,8 @@ def _with_unbiased_base(device: Device) -> list[Trace]:
 
 def _better_cbep(trace: Trace, known: Mapping[str, Estimate], options: Options) -> dict[str, Estimate]:
     """The iteration's Cbep, unless the C-V fit's is surer: on a small device the RC roll-off hardly shows."""
+    if trace.omega[-1] * trace.sizes.rb * trace.sizes.cbe < _VISIBLE_ROLL_OFF:
+        return {}
     outer = {name: estimate for name, estimate in known.items() if name not in SUBSTRATE}
     iterated, fitted = iterated_cbep(trace, outer, options.regression_bands), known.get("cbep")
     if iterated.status is Status.FAILED or iterated.sigma is None:

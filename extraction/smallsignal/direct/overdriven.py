@@ -23,6 +23,9 @@ from extraction.smallsignal.trace import Trace
 from extraction.twoport import entries, matrix, s_to_z
 
 _CORRECTION_ERROR = 0.1
+# Real junctions bend the line against 1/IB, and then some of Rbi and of the epilayer stays in its intercept.
+_INTRINSIC_SHARE = 0.1
+_SIGNIFICANT = 4.0  # standard errors
 _ARMS = (("rbx", "lb", "Z11 − Z12"), ("rc", "lc", "Z22 − Z21"), ("re", "le", "Z12"))
 
 
@@ -37,11 +40,13 @@ def series_elements(
     # The correction for the shunts is of first order, and made with rough capacitances.
     resistance_seen = max(arms[-1][name][0, 0] for name in ("rbx", "rc")) + arms[-1]["re"][0, 0]
     doubt = float(_CORRECTION_ERROR * resistance_seen**2 * (shunts.cbep + shunts.cbcp + shunts.csub))
+    columns = {name: np.hstack([arm[name] for arm in arms]) for name in arms[0]}
+    straight = all(_is_straight(inverse_ib, columns[resistance]) for resistance, _, _ in _ARMS)
     estimates, figures = {}, {}
     for resistance, inductance, formula in _ARMS:
         for name in (resistance, inductance):
-            variants = np.hstack([arm[name] for arm in arms])
-            allowance = 0.0 if name == resistance else doubt
+            variants = columns[name]
+            allowance = doubt if name == inductance else 0.0 if straight else _INTRINSIC_SHARE * variants[0, -1]
             estimates[name], slope = _at_infinite_current(name, inverse_ib, variants, allowance)
             if name == resistance and slope is not None:
                 figures[name] = _figure(name, formula, inverse_ib, variants[0], estimates[name], slope)
@@ -81,9 +86,23 @@ def _at_infinite_current(
         return graded(name, value, math.hypot(sigma, value / 2), note), None
     intercept, slope = straight_line(x, y, np.ones_like(x))
     value, sigma = value_and_sigma(intercept)
-    # Points that bend away from the line would end elsewhere.
-    bent = np.polyfit(x / x.max(), y[0], 2)[-1] if np.unique(x).size > 3 else y[0, -1]
-    return graded(name, value, math.hypot(sigma, 2 * (bent - value), allowance)), float(slope[0, 0])
+    bend, _ = _bend(x, y) or (y[0, -1] - value, 0.0)
+    return graded(name, value, math.hypot(sigma, 2 * bend, allowance)), float(slope[0, 0])
+
+
+def _bend(inverse_ib: Real, variants: Real) -> tuple[float, float] | None:
+    """How far a parabola's intercept lies from the line's, and the sigma of that; None with too few points."""
+    known = np.isfinite(inverse_ib)
+    x, y = inverse_ib[known], variants[:, known]
+    if np.unique(x).size < 4:
+        return None
+    parabola, line = (np.linalg.pinv(np.vander(x / x.max(), terms))[-1] for terms in (3, 2))
+    return value_and_sigma(y @ (parabola - line))
+
+
+def _is_straight(inverse_ib: Real, variants: Real) -> bool:
+    bend = _bend(inverse_ib, variants)
+    return bend is not None and abs(bend[0]) < _SIGNIFICANT * bend[1]
 
 
 def _figure(name: str, formula: str, x: Real, y: Real, estimate: Estimate, slope: float) -> Figure:

@@ -9,7 +9,7 @@ from extraction.arrays import Complex, Mask, Real
 from extraction.smallsignal.circuit import Circuit, scattering
 from extraction.smallsignal.refine.noise import NoiseModel
 from extraction.smallsignal.refine.priors import LOGARITHMIC, SHARED, Scales, SweepPrior, sweep_prior
-from extraction.smallsignal.refine.sensitivity import jacobian
+from extraction.smallsignal.refine.sensitivity import departures, jacobian
 from extraction.smallsignal.refine.start import start_values
 from extraction.smallsignal.refine.steps import bounded_step, heavy_tailed, pin
 from extraction.smallsignal.trace import Trace
@@ -138,13 +138,22 @@ class Batch:
             covariance,
         )
 
+    def departure_products(self) -> tuple[Real, Real, Real]:
+        """The products of the departures' derivatives with the parameters', their own, and the residual."""
+        extra = _flat(departures(*self._linearised()))
+        with_parameters = (_flat(jacobian(*self._linearised())) @ extra.mT) * self._chain()[:, :, None]
+        return with_parameters, extra @ extra.mT, np.vecdot(extra, self._weighted(self.state.residual)[:, None])
+
+    def _linearised(self) -> tuple[Circuit, Complex, Complex, Real]:
+        return self._circuit(self.state.values), self.jw, self.s - self.state.residual, self.noise.weight
+
+    def _chain(self) -> Real:
+        """d(element)/d(parameter)."""
+        return np.where(LOGARITHMIC, self.state.values, self.prior.unit)
+
     def _normal_equations(self, first: int) -> tuple[Real, Real]:
-        state, prior = self.state, self.prior
-        columns = jacobian(
-            self._circuit(state.values), self.jw, self.s - state.residual, self.noise.weight, first
-        )
-        flat = columns.reshape(*columns.shape[:2], -1).view(np.float64)
-        chain = np.where(LOGARITHMIC, state.values, prior.unit)[:, first:]
+        state = self.state
+        flat, chain = _flat(jacobian(*self._linearised(), first)), self._chain()[:, first:]
         hessian = (flat @ flat.mT) * (chain[:, :, None] * chain[:, None])
         gradient = (flat @ self._weighted(state.residual)[:, :, None])[:, :, 0] * chain
         own = _DIAGONAL + (SHARED - first)
@@ -169,6 +178,10 @@ class Batch:
     def _circuit(values: Real) -> Circuit:
         # Plain numbers are quicker than arrays of one, which matters for the live fit.
         return Circuit(*values[0].tolist()) if len(values) == 1 else Circuit(*values.T[:, :, None])
+
+
+def _flat(columns: Complex) -> Real:
+    return columns.reshape(*columns.shape[:2], -1).view(np.float64)
 
 
 def batched(traces: Sequence[Trace]) -> Iterator[list[Trace]]:

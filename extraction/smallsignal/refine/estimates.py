@@ -17,6 +17,7 @@ from extraction.smallsignal.trace import Trace
 _RESISTANCES = {conductance: resistance for resistance, conductance in CONDUCTANCES.items()}
 _NAMES = [_RESISTANCES.get(name, name) for name in ELEMENTS]
 _UNINFORMED = 0.9  # a sigma this large, in broad priors' widths, has learnt next to nothing from the data
+_UNMOVED = 0.5
 _ASSUMED = "the data does not determine it, so this is a typical value for a device of this size"
 
 
@@ -25,7 +26,8 @@ def shared_estimates(fit: SharedFit) -> dict[str, Estimate]:
     for index, unit in enumerate(shared_units(fit.scales)):
         name, parameter = ELEMENTS[index], float(fit.parameters[index])
         value = math.exp(parameter) if LOGARITHMIC[index] else parameter * unit
-        estimate = _estimate(index, value, math.sqrt(abs(fit.covariance[index, index])), unit)
+        spread = math.sqrt(abs(fit.covariance[index, index]))
+        estimate = _estimate(index, value, spread, unit, parameter - fit.prior.mean[index])
         estimates[name] = estimate if fit.prior.free[index] else fit.given[name]
     return estimates
 
@@ -36,28 +38,29 @@ def own_estimates(batch: Batch, fit: SharedFit) -> dict[Trace, dict[str, Estimat
     inherited = np.vecdot(reduced.response @ fit.covariance, reduced.response)
     spread = np.sqrt(np.abs(np.einsum("nii->ni", reduced.covariance) + inherited))
     own = slice(SHARED, None)
-    columns = (batch.state.values[:, own], spread, batch.prior.unit[:, own], batch.prior.free[:, own])
+    state, prior = batch.state, batch.prior
+    columns = (prior.free[:, own], state.values[:, own], spread, prior.unit[:, own], state.own - prior.offset)
     return {
         trace: {
-            _NAMES[index]: _estimate(index, value, sigma, unit) if free else fit.given[_NAMES[index]]
-            for index, (value, sigma, unit, free) in enumerate(zip(*row, strict=True), SHARED)
+            _NAMES[index]: _estimate(index, *numbers) if free else fit.given[_NAMES[index]]
+            for index, (free, *numbers) in enumerate(zip(*row, strict=True), SHARED)
             if free or _NAMES[index] in fit.given
         }
         for trace, *row in zip(batch.traces, *(column.tolist() for column in columns), strict=True)
     }
 
 
-def _estimate(index: int, value: float, spread: float, unit: float) -> Estimate:
-    """`spread` is the standard deviation of the fitted parameter."""
+def _estimate(index: int, value: float, spread: float, unit: float, moved: float) -> Estimate:
+    """`spread` is the fitted parameter's standard deviation, and `moved` its distance from the typical."""
     name = ELEMENTS[index]
     if not math.isfinite(value + spread):
         return NOT_COMPUTABLE
     # A logarithm's interval is lopsided; sinh gives the mean of its two sides.
-    sigma = value * math.sinh(min(spread, 5.0)) if LOGARITHMIC[index] else spread * unit
+    sigma = value * math.sinh(min(spread, 2.5)) if LOGARITHMIC[index] else spread * unit
     if name == "gpi":
         return graded("rpi", 1 / value, sigma / value**2)
     if name in _RESISTANCES:
         return graded_leakage(_RESISTANCES[name], value, sigma)
-    if spread > _UNINFORMED and name in EXTRINSIC:
+    if spread > _UNINFORMED and abs(moved) < _UNMOVED and name in EXTRINSIC:
         return replace(graded(name, value, sigma, _ASSUMED), status=Status.ASSUMED)
     return graded(name, value, sigma, "" if value else "rests on its bound of zero")

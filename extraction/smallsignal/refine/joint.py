@@ -9,11 +9,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from extraction.arrays import Real
+from extraction.arrays import Mask, Real
 from extraction.estimate import Estimate
 from extraction.roles import Role
 from extraction.smallsignal.circuit import circuit_values
 from extraction.smallsignal.refine.batch import Batch, Reduced, batched
+from extraction.smallsignal.refine.misfit import misfit_covariance
 from extraction.smallsignal.refine.priors import (
     ELEMENTS,
     LOGARITHMIC,
@@ -123,9 +124,13 @@ class _Problem:
         return radius, expected
 
     def covariance(self) -> Real:
+        """Of the shared parameters: what noise and priors leave open, and what the circuit lacks."""
+        reduced = [batch.reduce(at_bounds=True) for batch in self._batches]
+        hessian, gradient = self._normal_equations(reduced)
+        moving = self._prior.free & (self.shared > _LOWEST)
+        misfit = misfit_covariance(self._batches, reduced, self._say, _inverse(hessian, moving), gradient)
         hessian, _ = self._normal_equations([batch.reduce(at_bounds=False) for batch in self._batches])
-        free = self._prior.free
-        return np.asarray(np.linalg.inv(pin(hessian, ~free)) * np.outer(free, free))
+        return _inverse(hessian, self._prior.free) + misfit
 
     def _normal_equations(self, reduced: Sequence[Reduced]) -> tuple[Real, Real]:
         hessian = np.tensordot(self._say, np.concatenate([own.hessian for own in reduced]), 1)
@@ -142,6 +147,10 @@ class _Problem:
         return float(
             self._say @ sweeps + self._stiffness @ (self._batches[0].state.shared - self._prior.mean) ** 2
         )
+
+
+def _inverse(hessian: Real, free: Mask) -> Real:
+    return np.asarray(np.linalg.inv(pin(hessian, ~free)) * np.outer(free, free))
 
 
 def loss(batches: Sequence[Batch], simpler: Sequence[Batch]) -> float:

@@ -18,6 +18,7 @@ _INDEPENDENT_POINTS = 3
 _FITTED_ELEMENTS = 8
 _FLOOR = 3e-7  # relative: keeps the normal equations of noise-free data within double precision
 _POOLED_POINTS = 12  # how many points' worth of the whole sweep's noise level each block is given
+_LEAST_EFFECT = 0.1  # of the wave: a calibration leaves some misfit even on an open
 _CHANCE = 1.3  # block means up to this many variances are put down to noise
 
 
@@ -36,9 +37,12 @@ class NoiseModel:
     """For measured S-parameters shaped (2, 2, sweep, frequency)."""
 
     def __init__(self, s: Complex) -> None:
-        self._conjugate = s.conj()
-        self._power = _power(s) + 1e-12
-        level = np.log(self._power)
+        power = _power(s) + 1e-12
+        # Misfit goes with what the device does to the wave, which is little where a port looks open.
+        effect = np.minimum(power, _power(s - np.eye(2)[:, :, None, None]) + _LEAST_EFFECT**2)
+        self._conjugate = s.conj() * np.sqrt(effect / power)
+        self._power = effect
+        level = np.log(power)
         self._level = level - _sweep_mean(level)
         self._level_spread = _sweep_mean(self._level**2) + 1e-9
         self._starts, self._lengths = _blocks(s.shape[-1])

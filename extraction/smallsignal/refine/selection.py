@@ -1,6 +1,9 @@
 """Leaving out the parts of the circuit that a device does not have."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
 
 from extraction.estimate import Estimate, Status
 from extraction.notice import Notice
@@ -32,6 +35,14 @@ _OPTIONAL_PARTS = (
 )
 
 
+def _no_surer(simpler: SharedFit, fuller: SharedFit) -> SharedFit:
+    """Data that does not need a substrate may not rule it out either, so the other elements keep their doubt."""
+    free = simpler.prior.free
+    shift = fuller.parameters - simpler.parameters
+    doubt = fuller.covariance + np.outer(shift, shift)
+    return replace(simpler, covariance=np.where(np.outer(free, free), doubt, simpler.covariance))
+
+
 def simplest_fit(
     traces: Sequence[Trace],
     evidence: Mapping[str, Estimate],
@@ -48,6 +59,6 @@ def simplest_fit(
         absent = dict.fromkeys(names, left_out(reason))
         simpler_fit, simpler = fit_jointly(traces, evidence, {**absent, **fit.given}, lambda done: None)
         if loss(batches, simpler) < _EVIDENCE:
-            fit, batches = simpler_fit, simpler
+            fit, batches = _no_surer(simpler_fit, fit) if names is SUBSTRATE else simpler_fit, simpler
             notices.append(Notice(code, f"{reason}, so it is left out", severity="info"))
     return fit, batches, tuple(notices)

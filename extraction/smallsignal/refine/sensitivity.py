@@ -8,8 +8,10 @@ in the adjoint circuit, whose S is the transpose.
 import numpy as np
 
 from extraction.arrays import Complex, Real
-from extraction.smallsignal.circuit import Circuit, branches
+from extraction.smallsignal.circuit import Branches, Circuit, branches
 from extraction.twoport import Z0
+
+_Term = tuple[Complex, Complex, Complex | Real | float]  # the adjoint response, the forward one, a factor
 
 
 def jacobian(c: Circuit, jw: Complex, s: Complex, weight: Real, first: int = 0) -> Complex:
@@ -17,12 +19,7 @@ def jacobian(c: Circuit, jw: Complex, s: Complex, weight: Real, first: int = 0) 
 
     `s` is the circuit's own S; it and `weight` are shaped (2, 2, sweep, frequency).
     """
-    both = np.empty((2, 2, 2, *jw.shape), dtype=np.complex128)
-    both[:, :, 0], both[:, :, 1] = s, s.swapaxes(0, 1)
-    b = branches(c, jw, both)
-    v_bcx = b.v_be - b.v_ce
-    i_rbi = b.i_rbx - jw * c.cbcx * v_bcx
-    v_pi = b.v_be - c.rbi * i_rbi
+    b, v_bcx, i_rbi, v_pi = _responses(c, jw, s)
     v_bci = v_pi - b.v_ce
 
     # Y_substrate = 1 / (1/(jω·Csub) + Rbk/bulk), with bulk = 1 + jω·Rbk·Cbk.
@@ -31,7 +28,7 @@ def jacobian(c: Circuit, jw: Complex, s: Complex, weight: Real, first: int = 0) 
     by_rbk = (jw * c.csub * share) ** 2
     delay = np.exp(jw * -c.tau)
     minus_jw = -jw
-    terms: tuple[tuple[Complex, Complex, Complex | float], ...] = (
+    terms: tuple[_Term, ...] = (
         (b.i_lb, b.i_lb, jw),
         (b.i_lc, b.i_lc, jw),
         (b.i_le, b.i_le, jw),
@@ -52,8 +49,40 @@ def jacobian(c: Circuit, jw: Complex, s: Complex, weight: Real, first: int = 0) 
         (b.v_ce, v_pi, jw * c.gm0 * delay),
         (v_bci, v_bci, -1.0),
         (b.v_ce, b.v_ce, -1.0),
-    )[first:]
+    )
+    return _columns(terms[first:], jw, weight)
 
+
+def departures(c: Circuit, jw: Complex, s: Complex, weight: Real) -> Complex:
+    """As `jacobian`, for four ways in which transistors depart from the circuit, each at a plausible size."""
+    b, v_bcx, _, v_pi = _responses(c, jw, s)
+    i_emitter = b.i_le - (b.i_rc - b.i_c)
+    i_epilayer = b.i_c + jw * c.cbcx * v_bcx
+    roll_off = 0.1 * (jw.imag / jw.imag[:, -1:]) ** 2
+    rc, cbep = 0.5 * c.rc, jw * c.cbep
+    gained: tuple[_Term, ...] = (
+        (b.v_ce, v_pi, roll_off * c.gm0 * np.exp(jw * -c.tau)),  # |gm| falls with frequency
+        (i_emitter, i_emitter, jw * c.le),  # the substrate returns outside Le
+        (i_epilayer, i_epilayer, rc),  # part of Rc lies inside Cbcx and the substrate
+        (b.v_be, b.v_be, -cbep),  # Cbep lies inside Rbx and Re
+    )
+    lost: tuple[_Term, ...] = ((b.i_le, b.i_le, jw * c.le), (b.i_rc, b.i_rc, rc), (b.v_cbep, b.v_cbep, -cbep))
+    columns = _columns(gained, jw, weight)
+    columns[:, 1:] -= _columns(lost, jw, weight)
+    return columns
+
+
+def _responses(c: Circuit, jw: Complex, s: Complex) -> tuple[Branches, Complex, Complex, Complex]:
+    """The outer branches, V(Cbcx), I(Rbi) and V(B'E). Their second axis is forward, then adjoint."""
+    both = np.empty((2, 2, 2, *jw.shape), dtype=np.complex128)
+    both[:, :, 0], both[:, :, 1] = s, s.swapaxes(0, 1)
+    b = branches(c, jw, both)
+    v_bcx = b.v_be - b.v_ce
+    i_rbi = b.i_rbx - jw * c.cbcx * v_bcx
+    return b, v_bcx, i_rbi, b.v_be - c.rbi * i_rbi
+
+
+def _columns(terms: tuple[_Term, ...], jw: Complex, weight: Real) -> Complex:
     result = np.empty((jw.shape[0], len(terms), 2, 2, jw.shape[1]), dtype=np.complex128)
     by_element = result.transpose(1, 2, 3, 0, 4)
     for derivative, (adjoint, forward, factor) in zip(by_element, terms, strict=True):

@@ -25,6 +25,7 @@ class Row:
     index: int | None = None
     flags: tuple[Flag, ...] = ()
     void: str = ""
+    pin: float | None = None
 
 
 @dataclass
@@ -69,6 +70,7 @@ class PointList:
             point.index,
             point.flags,
             point.void,
+            point.pin,
         )
         self._append(row)
         self._newest[point.index] = point.number

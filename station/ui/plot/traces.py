@@ -1,6 +1,7 @@
 """A figure's series on a canvas, and their legend."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from station.ui.plot.scale import Scale
 
 CHOSEN = -1  # the group of a series that marks the chosen point
 
+_MODEL: Line = [(" ─ model", "dim")]
 _MARKERS = "ox+*#%="
 _MARKER_SPACING = 5  # cells across; a row counts as two
 _CELLS_PER_BLOB = 12
@@ -45,20 +47,24 @@ def draw_series(canvas: Canvas, series: Sequence[Series], x: Scale, y: Scale) ->
 
 
 def legend_entries(series: Sequence[Series]) -> list[Line]:
+    """A line that is named after its data, as "Ic model" is, shares one entry with the other such lines."""
     modelled = {s.group for s in series if s.style == "line"}
+    series = [replace(s, label="") if s.style == "line" and s.label.endswith(" model") else s for s in series]
     entries: dict[str, Line] = {}
     for s in series:
         symbol = "─" if s.style == "line" else _marker(s) if s.group in modelled else "•"
         if s.label:
             entries.setdefault(s.label, [(f" {symbol} ", _ink(s)), (s.label, "dim")])
     if modelled and not any(s.label for s in series if s.style == "line"):
-        entries["model"] = [(" ─ model", "dim")]
+        entries["model"] = _MODEL
     return list(entries.values())
 
 
 def legend(series: Sequence[Series], width: int) -> Line:
     """As many entries as fit in `width`, and the count of the rest."""
     entries = legend_entries(series)
+    if sum(map(width_of, entries)) > width and _MODEL in entries:
+        entries.remove(_MODEL)
     line: Line = []
     for shown, entry in enumerate(entries):
         left = len(entries) - shown

@@ -51,7 +51,8 @@ class RunScreen(Panels):
             "step_site": bool(steps) and steps[0].site != steps[-1].site,
             "turn": has_plots,
             "zoom": has_plots,
-            "next_axis": self.view in ("bias", "wafer") and bool(VIEWS[self.view].has_data(self.board)),
+            "next_axis": self.view == "bias",
+            "next_result": self.view == "wafer",
             "swap_table": self.has_hidden_table,
         }.get(action, True)
 
@@ -135,10 +136,11 @@ class RunScreen(Panels):
         self.redraw()
 
     def action_next_axis(self) -> None:
-        if self.view == "wafer":
-            self.wafer.next_quantity()
-        else:
-            self.board.bias_axis = BIAS_AXES[(BIAS_AXES.index(self.board.bias_axis) + 1) % len(BIAS_AXES)]
+        self.board.bias_axis = BIAS_AXES[(BIAS_AXES.index(self.board.bias_axis) + 1) % len(BIAS_AXES)]
+        self.redraw()
+
+    def action_next_result(self) -> None:
+        self.wafer.next_quantity()
         self.redraw()
 
     def action_reextract(self) -> None:

@@ -33,7 +33,7 @@ class Gallery(Drawn):
     def __init__(self, board: Board) -> None:
         super().__init__(board, "gallery")
         self.chosen = 0
-        self.is_zoomed = False
+        self.is_zoomed = self.is_behind = False
         self.cost = 0.0
         self._source: Callable[[Board], list[Plot]] = lambda _: []
         self._when_empty = ""
@@ -62,10 +62,13 @@ class Gallery(Drawn):
     def draw(self, width: int, height: int) -> list[Line]:
         plots = self._source(self.board)
         self._frames.clear()
+        self.is_behind = False
         if not plots:
             if (row := self.board.row) and self.board.lacks_sweep(row) and self._pictures:
                 return self._lines  # it is being read from the store: the last plots stay meanwhile
             return centred(_EXTRACTING if self.board.awaits_results else self._when_empty, width, height)
+        if height < 3:
+            return []
         chosen = min(self.chosen, len(plots) - 1)
         across, down = (1, 1) if self.is_zoomed else _grid(len(plots), width, height)
         first = chosen - chosen % (across * down)
@@ -109,7 +112,8 @@ class Gallery(Drawn):
                 self.cost = time.perf_counter() - start
             elif not (old and old.size == size):
                 self._pictures[number] = _Picture(None, size, plot.name, [])
-        if any(p.key != (plots[n].name, plots[n].key) for n, p in self._pictures.items()):
+        self.is_behind = any(p.key != (plots[n].name, plots[n].key) for n, p in self._pictures.items())
+        if self.is_behind:
             self.set_timer(0.01, self.redraw)
 
 

@@ -130,6 +130,8 @@ class Table(Listing):
         """Only when it has moved, so that the wheel can scroll away from it."""
         if self.cursor is not None and (self.cursor, rows) != self._cursor_shown:
             margin = min(2, rows // 4)
+            if self._cursor_shown and rows != self._cursor_shown[1]:
+                self.top = 0
             self.top = max(self.cursor + margin - rows + 1, min(self.top, self.cursor - margin))
         self._cursor_shown = self.cursor, rows
 

@@ -2,6 +2,7 @@
 
 import os
 import textwrap
+from dataclasses import replace
 from pathlib import Path
 
 from extraction.notice import Notice
@@ -34,9 +35,9 @@ class LatestWarning(Drawn):
         if not found:
             return [[(" ✓ ", "good"), ("No warnings", "dim")]]
         notice = found[0].latest[0]
-        line = spread(
-            [(" ", ""), _SIGNS[notice.severity], (str(notice), "")], [(f" {_tally(found)} ", "warn")], width
-        )
+        # The source comes last, as it is the part to lose where the line is too short.
+        said = [(str(replace(notice, source="")), ""), (f"  {notice.source}", "dim")]
+        line = spread([(" ", ""), _SIGNS[notice.severity], *said], [(f" {_tally(found)} ", "warn")], width)
         return [self.linked(0, 0, [(line, "screen.view('log')")])]
 
 

@@ -81,7 +81,10 @@ class Points(Table):
             (_volts(point.bias.vbe, 3), ink),
             (_volts(point.bias.vce, 2), ink),
             (point.role if point.role.is_dummy else steady(point.bias.ic, "A", 3), ink),
-            (steady(result.ft, "Hz", 3) if result else "", ink),
+            (
+                steady(result.ft, "Hz", 3) if result else "" if point.pin is None else f"{point.pin:g} dBm",
+                ink,
+            ),
             (f"{result.e_tot:.2f} %" if result and math.isfinite(result.e_tot) else "", ink),
             ("!" if is_doubtful else "", "warn bold"),
         )

@@ -1,5 +1,6 @@
 """The wafer map, and the statistics beside it. Each die carries its meaning as text as well as colour."""
 
+import textwrap
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import ClassVar
@@ -45,12 +46,12 @@ class WaferMap(Drawn, can_focus=True):
         layer, quantity = self._wafer.layer(), self._wafer.quantity
         self._dies.clear()
         what = RESULT_LABELS[quantity] if quantity else "pass or fail"
-        self.entitle(" · ".join(filter(None, ("Wafer", what, str(layer.site)))), "x next result")
+        self.entitle(" · ".join(filter(None, ("Wafer", what, str(layer.site)))))
         if not layer.dies:
             return centred("No dies: a sequence with a `wafer` section steps over them.", width, height)
         lines = self._map(layer, width, height - _FOOTER)
         lines += [[] for _ in range(height - _FOOTER - len(lines))]
-        return [*lines, [], self._key(layer), _describe(self.board.site, layer, quantity)]
+        return [*lines, self._key(layer), *_describe(self.board.site, layer, quantity, width)]
 
     def action_move(self, across: int, down: int) -> None:
         layer, at = self._wafer.layer(), self.board.site.die or (0, 0)
@@ -190,15 +191,13 @@ def _unit(quantity: str, statistic: Statistic) -> tuple[float, str]:
     return factor, prefix + unit
 
 
-def _describe(site: Site, layer: Layer, quantity: str) -> Line:
+def _describe(site: Site, layer: Layer, quantity: str, width: int) -> list[Line]:
     judged: DeviceResult | None = layer.dies.get(site.die) if site.die else None
     if judged is None:
-        return [(f" {site}: no result yet", "dim")]
+        return [[(f" {site}: no result yet", "dim")]]
     name = quantity or "ft"
     value = judged.values.get(name)
     shown = [] if value is None else [f"{RESULT_LABELS[name]} = {format_quantity(value, RESULT_UNITS[name])}"]
     details = judged.reasons if judged.reasons and not quantity else (*shown, *judged.reasons)
-    return [
-        (f" {replace(site, subsite=None, temperature=None)}: ", "bold"),
-        ("; ".join((judged.verdict, *details)), ""),
-    ]
+    text = f"{Site(site.die)}: {'; '.join((judged.verdict, *details))}"
+    return [[(f" {row}", "")] for row in textwrap.wrap(text, max(10, width - 1), max_lines=_FOOTER - 1)]

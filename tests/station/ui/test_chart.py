@@ -58,7 +58,12 @@ def test_markers_crowd_where_the_model_misses():
 def test_an_error_bar_spans_two_sigma():
     data = series([0, 1], [0, 10]), series([0.5], [5], sigma=np.array([2.0]), group=1)
     lines = draw(Figure("", Axis("x"), Axis("y"), data), 60, 43)
-    assert sum(any(ink == "series1" for _, ink in line) for line in lines) == pytest.approx(40 * 0.4, abs=2)
+    rows = sum(any(ink in ("dim", "series1") for _, ink in line[2:]) for line in lines[1:-2])
+    assert rows == pytest.approx(40 * 0.4, abs=2)
+
+
+def test_a_unit_that_takes_no_prefix_gets_a_power_of_ten():
+    assert make_scale(Axis("1/ω²", "s²"), 0, 8e-21, 5).title == "1/ω² (10⁻²¹ s²)"
 
 
 @pytest.mark.parametrize(("low", "high"), [(4.8001, 4.8002), (0, 0), (-3e-15, 7e-15), (5, 5)])

@@ -1,0 +1,49 @@
+"""The error that the circuit's own shortcomings leave in the shared parameters.
+
+A fit hides most of what the circuit lacks in its elements, so the residual alone understates that error. What
+remains of it tells how far the device departs from the circuit in each known way, and from that follows how
+far the parameters would move if the circuit had those parts.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from extraction.arrays import Real
+from extraction.smallsignal.refine.batch import Batch, Reduced
+from extraction.smallsignal.refine.priors import SHARED
+
+_CHANCE = 11.0  # χ² that noise alone gives four departures in one case out of forty
+_LONGEST = 1.0  # in the parameters' units: a linear step means nothing further out
+
+
+def misfit_covariance(
+    batches: Sequence[Batch], reduced: Sequence[Reduced], say: Real, covariance: Real, gradient: Real
+) -> Real:
+    """From one linear step to the fit with the departures in it. Zero where the data shows none.
+
+    `covariance` and `gradient` are the shared parameters', with those on a bound held there.
+    """
+    products = zip(*(batch.departure_products() for batch in batches), strict=True)
+    with_parameters, curvature, score = map(np.concatenate, products)
+    response = np.concatenate([own.response for own in reduced])
+    own_covariance = np.concatenate([own.covariance for own in reduced])
+
+    # Each sweep's own parameters are eliminated first, and then the shared ones.
+    with_own = with_parameters[:, SHARED:]
+    coupling = response.mT @ with_own
+    coupling[:, :SHARED] += with_parameters[:, :SHARED]
+    coupling = np.tensordot(say, coupling, 1)
+    moves = covariance @ coupling
+    remaining = np.tensordot(say, curvature - with_own.mT @ own_covariance @ with_own, 1) - coupling.T @ moves
+    own_steps = np.concatenate([own.step for own in reduced])
+    pull = say @ (score - (own_steps[:, None] @ with_own)[:, 0]) - gradient @ moves
+
+    doubt = np.linalg.inv(remaining + np.eye(len(remaining)))
+    sizes = doubt @ pull
+    gain = float(sizes @ pull)
+    if not gain > _CHANCE:
+        return np.zeros_like(covariance)
+    # A device that shows one departure may well have those that the data cannot see.
+    added = (1 - _CHANCE / gain) * moves @ (np.outer(sizes, sizes) + doubt) @ moves.T
+    return np.asarray(added / max(1.0, added.diagonal().max() / _LONGEST**2))
