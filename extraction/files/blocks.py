@@ -1,9 +1,10 @@
 """What every reader gives, whatever its format."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 
 from extraction.arrays import Mask, Real
+from extraction.files.limits import MAX_HEADER_LINES
 from extraction.files.networks import Network
 
 
@@ -13,6 +14,7 @@ class Block:
 
     `values` holds an array for each quantity (see `quantities`): a curve's points, or a sweep's readings from
     first to last. `forced` names those that were sourced, and `labels` holds the block's other variables.
+    `comments` are its own, which win over the file's.
     """
 
     values: Mapping[str, Real] = field(default_factory=dict)
@@ -21,6 +23,7 @@ class Block:
     in_compliance: Mask | None = None
     labels: Mapping[str, str] = field(default_factory=dict)
     power: Mapping[str, Real] = field(default_factory=dict)
+    comments: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,3 +32,25 @@ class Contents:
 
     blocks: tuple[Block, ...] = ()
     comments: tuple[str, ...] = ()
+
+
+class Sections:
+    """Gathers a file in parts. The first one's comments speak for the file, and a later one's for itself."""
+
+    def __init__(self) -> None:
+        self.blocks: list[Block] = []
+        self._comments: list[str] = []
+        self._unclaimed: list[str] = []
+
+    def comment(self, text: str) -> None:
+        if len(self._comments) + len(self._unclaimed) < MAX_HEADER_LINES:
+            self._unclaimed.append(text)
+
+    def add(self, blocks: Iterable[Block]) -> None:
+        own, self._unclaimed = tuple(self._unclaimed), []
+        if not self.blocks:
+            self._comments, own = [*self._comments, *own], ()
+        self.blocks += (replace(block, comments=own) for block in blocks)
+
+    def contents(self) -> Contents:
+        return Contents(tuple(self.blocks), (*self._comments, *self._unclaimed))

@@ -11,7 +11,7 @@ import numpy as np
 
 from extraction.arrays import Complex, Real
 from extraction.files import limits
-from extraction.files.blocks import Block, Contents
+from extraction.files.blocks import Block, Contents, Sections
 from extraction.files.named_arrays import Arrays, to_blocks
 from extraction.files.networks import to_complex
 from extraction.files.numbers import parse_count, parse_number, parse_table
@@ -32,40 +32,46 @@ class _Package:
     data: list[Complex | Real] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)
 
+    @property
+    def is_complete(self) -> bool:
+        return 0 < len(self.data) == len(self.forms) and len(self.lists) == len(self.counts)
+
 
 def read_citi(source: Source) -> Contents:
-    blocks: list[Block] = []
-    comments: list[str] = []
+    sections = Sections()
     package: _Package | None = None
-    lines = _statements(source, comments)
+    lines = _statements(source, sections)
     for line in lines:
         keyword, *words = line.text.replace(";", " ").split() or [""]
         keyword = keyword.upper()
         if keyword == "CITIFILE":
-            blocks += _blocks(package, source) if package else []
-            source.check_sweeps(len(blocks), line.number)
+            _check_complete(package, source)
             package = _Package(line.number)
         elif package is None:
-            comments.append(line.text)
+            sections.comment(line.text)
         elif keyword in ("NAME", "CONSTANT"):
-            comments.append(
+            sections.comment(
                 f"{words[0]} = {' '.join(words[1:])}" if words[1:] else f"NAME = {''.join(words)}"
             )
+        elif keyword and package.is_complete:
+            raise source.error(f"{quoted(line.text)} stands after the package's data", line.number)
         elif keyword:
             _take(keyword, words, line, lines, package, source)
+            if package.is_complete:
+                sections.add(_blocks(package, source))
+                source.check_sweeps(len(sections.blocks), line.number)
     if package is None:
         raise source.error("there is no CITIFILE line", 1)
-    blocks += _blocks(package, source)
-    if not blocks:
+    _check_complete(package, source)
+    if not sections.blocks:
         raise UnrelatedFileError("holds no two-port parameters and no DC readings", source.path)
-    return Contents(tuple(blocks), tuple(comments[: limits.MAX_HEADER_LINES]))
+    return sections.contents()
 
 
-def _statements(source: Source, comments: list[str]) -> Iterator[Line]:
+def _statements(source: Source, sections: Sections) -> Iterator[Line]:
     for line in source.lines():
         if line.text[0] in "#!" or line.text[:7].upper() == "COMMENT":
-            if len(comments) < limits.MAX_HEADER_LINES:
-                comments.append(line.text[1:] if line.text[0] in "#!" else line.text[7:])
+            sections.comment(line.text[1:] if line.text[0] in "#!" else line.text[7:])
         else:
             yield line
 
@@ -136,12 +142,17 @@ def _check_count(found: int, declared: int, what: str, last: Line, source: Sourc
         raise source.error(f"there are {found} {what} where the header declares {declared}", last.number)
 
 
-def _blocks(package: _Package, source: Source) -> Iterator[Block]:
+def _check_complete(package: _Package | None, source: Source) -> None:
+    if package is None:
+        return
     if len(package.data) < len(package.forms) or not package.data:
         raise source.truncated(f"the data of {[*package.forms, 'any array'][len(package.data)]}")
     if len(package.lists) < len(package.counts):
         name = list(package.counts)[len(package.lists)]
         raise source.error(f"the values of {name} are not listed", package.line, "Save them with the data.")
+
+
+def _blocks(package: _Package, source: Source) -> Iterator[Block]:
     if any(len(column) != math.prod(package.counts.values()) for column in package.data):
         raise source.error("a variable is declared after the data", package.line)
     # The variable declared last runs fastest.

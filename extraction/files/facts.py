@@ -40,6 +40,12 @@ _IN_NAME = re.compile(
     r"[_ ]?(?P<unit>[munµμ]?[VA](?![a-z])|[munµμ]?[VA](?=[vi][bcegd])|[munµμ](?![a-z]))?",
     re.IGNORECASE,
 )
+# Data sheets name a file by VCE and Ic, without saying so: BFU_2V_10mA.
+_BARE_BIAS_IN_NAME = re.compile(
+    r"(?:^|(?<=[_ ]))((?:0[.,p]|[1-9]\d?[.,pv]?)\d*V)[_ ]?"
+    r"((?:0[.,p]|[1-9]\d*[.,p]?)\d*[muµμ]A)(?![a-z])",
+    re.I,
+)
 _TEMPERATURE_IN_NAME = re.compile(
     r"(?<![a-z0-9.])(?:(?:temp|t)[_=]?)?(?P<minus>(?<![a-z0-9])-|(?<=t)-|m|n)?"
     r"(?P<number>(?:\d{2,3}|0)(?:[.p]\d)?(?=(?:deg|°)?c)|(?:77|[1-4]\d\d)(?=k))(?:deg|°)?(?P<unit>[ck])(?![a-z0-9])",
@@ -142,6 +148,8 @@ def values_in_name(source: Source, *, bias: bool) -> dict[str, float]:
     """The temperature in `dut_85C`, and with `bias`, the bias in `VCE_2.0V_IC_10mA` or `vbe0p85`."""
     stem = source.name.removesuffix(source.path.suffix)
     values: dict[str, float] = {}
+    if not _IN_NAME.search(stem):
+        stem = _BARE_BIAS_IN_NAME.sub(r"vce_\1_ic_\2", stem)
     for match in _IN_NAME.finditer(stem) if bias else ():
         quantity = NAMES[match["key"].lower()]
         if quantity != TEMPERATURE and (value := _value_in_name(match, quantity, source)) is not None:

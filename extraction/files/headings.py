@@ -80,7 +80,7 @@ def is_unit(text: str) -> bool:
 
 
 def _with_case_restored(unit: str, heading: str) -> str:
-    """In a heading that is all in one case, a prefix's case tells nothing, and only one reading is possible."""
+    """In a heading all in one case, a prefix's case tells nothing, and only one reading is possible."""
     if heading.isupper() or heading.islower():
         return {"ma": "mA", "mv": "mV", "mw": "mW", "mhz": "MHz"}.get(unit.lower(), unit)
     return unit

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from extraction.files.facts import Facts
 from extraction.files.folders import device_files, existing, is_part
-from extraction.files.manifest import Manifest, is_manifest, manifest_in, read_manifest
+from extraction.files.manifest import Entry, Manifest, is_manifest, manifest_in, read_manifest
 from extraction.notice import Notice
 
 
@@ -48,19 +48,25 @@ class Listing:
         return self._by_folder[folder]
 
     def _listed(self, manifest: Manifest | None) -> list[Path]:
+        if manifest is None:
+            return []
         files = []
-        for path, entry in manifest.named_files() if manifest else ():
-            assert manifest
+        for entry in manifest.idle_patterns(device_files(manifest.path.parent)):
+            self._not_found(manifest, entry)
+        for path, entry in manifest.named_files():
             with suppress(OSError, ValueError):
                 if path.is_file():
                     self._listed_in[path] = manifest
                     files.append(path)
                     continue
-            place = f"{manifest.path.name}, line {entry.line}"
-            self.notices.append(
-                Notice("not-found", f"there is no file {entry.pattern}", "Check the name.", place)
-            )
+            self._not_found(manifest, entry)
         return files
+
+    def _not_found(self, manifest: Manifest, entry: Entry) -> None:
+        place = f"{manifest.path.name}, line {entry.line}"
+        self.notices.append(
+            Notice("not-found", f"there is no file {entry.pattern}", "Check the name.", place)
+        )
 
 
 def _name(file: Path, folder: Path) -> str:

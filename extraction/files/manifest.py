@@ -3,7 +3,7 @@
 import difflib
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from pathlib import Path
@@ -49,7 +49,7 @@ class Manifest:
 
     def facts_for(self, file: Path, facts: Facts) -> Facts:
         """`facts` under those of the patterns that match, in order, and those of the file's own entry."""
-        relative = Path(os.path.relpath(file, self.path.parent)).as_posix().lower()
+        relative = self._relative(file)
         for entry in sorted(self.entries, key=lambda entry: entry.is_one_file):
             if self._matches(entry, relative):
                 facts = overlaid(facts, entry.facts)
@@ -65,6 +65,15 @@ class Manifest:
                         (p for p in entries(path.parent) if p.name.lower() == path.name.lower()), path
                     )
                 yield path, entry
+
+    def idle_patterns(self, files: Iterable[Path]) -> list[Entry]:
+        """Those that match none of the files."""
+        names = [self._relative(file) for file in files]
+        patterns = (entry for entry in self.entries if not entry.is_one_file and entry.pattern != "*")
+        return [entry for entry in patterns if not any(self._matches(entry, name) for name in names)]
+
+    def _relative(self, file: Path) -> str:
+        return Path(os.path.relpath(file, self.path.parent)).as_posix().lower()
 
     @staticmethod
     def _matches(entry: Entry, relative: str) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 
 from extraction.arrays import Complex, Real
 from extraction.files import limits
-from extraction.files.blocks import Block, Contents
+from extraction.files.blocks import Block, Contents, Sections
 from extraction.files.headings import parse_heading, unit_expected
 from extraction.files.named_arrays import Arrays, to_blocks
 from extraction.files.networks import to_complex
@@ -29,13 +29,12 @@ class _State:
 
     variables: dict[str, Line] = field(default_factory=dict)
     options: Options | None = None
-    comments: list[str] = field(default_factory=list)
 
 
 def read_mdif(source: Source) -> Contents:
     state = _State()
-    blocks: list[Block] = []
-    lines = _statements(source, state.comments)
+    sections = Sections()
+    lines = _statements(source, sections)
     pending = None
     for line in lines:
         if variable := _VARIABLE.fullmatch(line.text):
@@ -43,25 +42,25 @@ def read_mdif(source: Source) -> Contents:
             if len(state.variables) > limits.MAX_COLUMNS:
                 raise source.too_many("variables", limits.MAX_COLUMNS, line.number)
         elif line.text.upper().split()[0] == "BEGIN":
-            blocks += _read_block(line, lines, state, source)
-            source.check_sweeps(len(blocks), line.number)
+            sections.add(_read_block(line, lines, state, source))
+            source.check_sweeps(len(sections.blocks), line.number)
             pending = None
         elif line.text.startswith("#"):
             state.options = parse_options(line, source) or state.options
-        elif blocks or state.variables:
+        elif sections.blocks or state.variables:
             raise source.error(f"{quoted(line.text)} stands where VAR or BEGIN is expected", line.number)
     if pending:
         raise source.truncated("the block that its last VAR announces")
-    if not blocks:
+    if not sections.blocks:
         raise UnrelatedFileError("holds no two-port parameters and no DC readings", source.path)
-    return Contents(tuple(blocks), tuple(state.comments))
+    return sections.contents()
 
 
-def _statements(source: Source, comments: list[str]) -> Iterator[Line]:
+def _statements(source: Source, sections: Sections) -> Iterator[Line]:
     for number, whole in source.lines():
         text, _, comment = ("", "", whole[3:]) if whole[:4].upper() == "REM " else whole.partition("!")
-        if comment and len(comments) < limits.MAX_HEADER_LINES:
-            comments.append(comment)
+        if comment:
+            sections.comment(comment)
         if text := text.strip("; \t"):
             yield Line(number, text)
 

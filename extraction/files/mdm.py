@@ -114,8 +114,9 @@ class _Layout:
                 "Export all four parameters.",
             )
         if {self.header.terminal(node) for node in output.nodes} & {"e", "s"}:
+            nodes = " and ".join(map(str.upper, output.nodes))
             raise self.source.error(
-                f"{quoted(output.name)} was measured at the nodes {' and '.join(output.nodes).upper()}",
+                f"{quoted(output.name)} was measured at the nodes {nodes}",
                 output.line,
                 "Only common-emitter data, with ports at base and collector, can be used.",
             )

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -23,6 +24,7 @@ _STATED = re.compile(
     r"(?P<number>\d+(?:[.,]\d+)?(?:e[-+]?\d+)?) ?(?P<unit>[kmg]?hz)?(?![\w.])",
     re.IGNORECASE,
 )
+_LONE_FREQUENCY = re.compile(r"^[\d.,]+ ?ghz$", re.IGNORECASE)
 _TWO_TONES = 10 * math.log10(2)
 _LARGEST_POWER = 70.0  # dBm
 
@@ -30,7 +32,8 @@ _LARGEST_POWER = 70.0  # dBm
 def rf_conditions(captions: Iterable[str], source: Source) -> dict[str, float]:
     """The frequency and the tones in text like `Frequency = 2 GHz, tone spacing: 1 MHz`."""
     found = {}
-    for match in (match for caption in captions for match in _STATED.finditer(caption[:1000])):
+    captions = (_LONE_FREQUENCY.sub(r"f = \g<0>", caption[:1000]) for caption in captions)
+    for match in (match for caption in captions for match in _STATED.finditer(caption)):
         words = re.split(r" (?![(\[])", match["key"].strip())
         if re.search(r"\b(start|stop|step|if|lo|sampl\w*|span)\b", match["key"], re.IGNORECASE):
             continue
@@ -57,6 +60,10 @@ def power_blocks(table: Columns, source: Source) -> Iterator[Block]:
     pin = _power(table, "pin", source)
     if pin is None:
         raise source.error("the column of input powers is empty", table.lines[0])
+    if "sweep" not in table.labels and np.count_nonzero(np.diff(pin) == 0) > 0.3 * len(pin):
+        table = _by_condition(table)
+        numbers, pin = table.numbers, _power(table, "pin", source)
+        assert pin is not None
     steps = np.diff(pin)
     ends = steps * (1 if (steps > 0).sum() >= (steps < 0).sum() else -1) < -0.25 * np.ptp(pin)
     for name in numbers.keys() & {*_CONDITIONS, *QUIESCENT}:
@@ -66,6 +73,16 @@ def power_blocks(table: Columns, source: Source) -> Iterator[Block]:
     for sweep in table.cut_after(ends & ("sweep" not in table.labels)):
         source.check_points(sweep.lines, sweep.lines[-1])
         yield _block(sweep, source)
+
+
+def _by_condition(table: Columns) -> Columns:
+    """Where Pin is the outer sweep, the n-th row at each power belongs to the n-th frequency or bias."""
+    pin = next(cells for name, cells in table.numbers.items() if name.split()[0] == "pin")
+    starts = np.flatnonzero(np.diff(pin, prepend=np.nan) != 0)
+    place = np.arange(len(pin)) - np.repeat(starts, np.diff(starts, append=len(pin)))
+    rows = np.argsort(place, kind="stable")
+    numbers = {name: cells[rows] for name, cells in table.numbers.items()}
+    return replace(table, lines=[table.lines[row] for row in rows], numbers=numbers)
 
 
 def _block(sweep: Columns, source: Source) -> Block:
@@ -94,7 +111,7 @@ def _block(sweep: Columns, source: Source) -> Block:
     holds_current = unrest(ib, is_current=True) < 0.5 * unrest(vbe, is_current=False)
     return Block(
         {name: values[rows[:1]] for name, values in at_rest.items()},
-        forced=frozenset({"ib"} if holds_current and "vbe" in at_rest else ()),
+        forced=frozenset({"ib"} if holds_current and ("vbe" in at_rest or np.ptp(ib) == 0) else ()),
         power={name: values[rows] for name, values in power.items()},
     )
 

@@ -17,6 +17,7 @@ from extraction.files.facts import (
     labelled_facts,
     overlaid,
     stated_facts,
+    values_in_comments,
     values_in_name,
 )
 from extraction.files.formats import detect, is_measurement_name
@@ -75,7 +76,8 @@ def read_file(path: Path, name: str, given: Facts) -> Reading:
     reading = Reading(path, name, found.name, metadata=source.metadata, role=given.role or stated.role)
     says_if_deembedded = False
     for block in contents.blocks:
-        facts = overlaid(overlaid(stated, labelled_facts(block.labels)), replace(given, values={}))
+        own = replace(labelled_facts(block.labels), values=values_in_comments(list(block.comments), source))
+        facts = overlaid(overlaid(stated, own), replace(given, values={}))
         says_if_deembedded |= facts.deembedded is not None
         reading.has_stated_roles |= facts.role is not None
         block = _completed(block, facts, given)

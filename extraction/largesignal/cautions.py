@@ -16,7 +16,8 @@ _HOT_JUNCTION = 200.0  # °C
 _LISTED = 4
 
 
-def cautions(card: Card, conditions: Conditions, small_signal: Response, points: Sequence[Response]
+def cautions(
+    card: Card, conditions: Conditions, small_signal: Response, points: Sequence[Response]
 ) -> tuple[Notice, ...]:
     if not small_signal.converged:
         message = "the card has no operating point at this bias, so no point converged"

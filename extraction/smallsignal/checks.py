@@ -92,5 +92,5 @@ def implausible_gm(trace: Trace, gm0: Estimate) -> list[Notice]:
     ratio, doubt = gm0.value / trace.ideal_gm, (gm0.sigma or 0.0) / trace.ideal_gm
     if _PLAUSIBLE_GM[0] - doubt <= ratio <= _PLAUSIBLE_GM[1] + doubt:
         return []
-    remedy = "Unless the device is saturated, lower the RF power, and check the temperature and the current reading."
+    remedy = "Unless the device is saturated, lower the RF power, and check the temperature and Ic."
     return [Notice("gm-implausible", f"gm0 is {ratio:.2f} times Ic/Vt", remedy, describe(trace.sweep))]

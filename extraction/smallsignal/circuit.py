@@ -66,7 +66,7 @@ def circuit_values(elements: Mapping[str, float | None]) -> dict[str, float]:
 def s_parameters(elements: Mapping[str, float | None], frequency: Real) -> Complex:
     """S in 50 Ω, shaped (frequency, 2, 2). An element that is missing or None is left out."""
     circuit = Circuit(**circuit_values(elements))
-    return np.moveaxis(scattering(circuit, 2j * np.pi * np.asarray(frequency)), -1, 0)
+    return np.moveaxis(scattering(circuit, np.asarray(2j * np.pi * np.asarray(frequency))), -1, 0)
 
 
 def e_tot(measured: Complex, modelled: Complex) -> float:

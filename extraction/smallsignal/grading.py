@@ -14,7 +14,7 @@ NOT_COMPUTABLE = Estimate(math.nan, None, Status.FAILED, "not computable")
 
 
 def graded(name: str, value: float, sigma: float, note: str = "") -> Estimate:
-    """`ok` within 25 %, else `weak`; `failed` if negative, unless it may be zero and is so within its error."""
+    """`ok` within 25 %, else `weak`; `failed` if negative, unless it may be zero and is, within error."""
     if not math.isfinite(value):
         return NOT_COMPUTABLE
     if value < 0 and not (name in _MAY_BE_ZERO and value > -2 * sigma):

@@ -59,7 +59,7 @@ class LiveExtractor:
         return tuple(self._notices)
 
     def add(self, sweep: Sweep) -> PointResult | None:
-        """Checks the sweep at once. A usable hot one is fitted alone, against the present extrinsic elements."""
+        """Checks the sweep at once. A usable hot one is fitted alone, inside the extrinsic elements."""
         self._sweeps.append(sweep)
         with np.errstate(all="ignore"):
             trace, found = admit(sweep, self._pads, self._options.band)
@@ -84,7 +84,7 @@ class LiveExtractor:
         return replace(point, notices=(*(n for n in found if n.source), *point.notices))
 
     def finish_step(self) -> Extraction:
-        """The joint fit of all sweeps so far, exactly as `extract` gives it. Later sweeps use its elements."""
+        """The joint fit of all sweeps so far, as `extract` gives it. Later sweeps use its elements."""
         dataset = replace(self._earlier, sweeps=(*self._earlier.sweeps, *self._sweeps))
         extraction, model = extract_with_model(dataset, self._options, None)
         self._model, self._stale = replace(model, fitted={}), False

@@ -43,7 +43,7 @@ class DeviceModel:
     def solve(
         self, traces: Sequence[Trace], *, figures: bool
     ) -> dict[Trace, tuple[Elements, tuple[Figure, ...]]]:
-        """The elements of each hot trace that has enough frequencies, and the regressions of its direct method."""
+        """The elements of each hot trace that has enough frequencies, and its direct method's regressions."""
         traces = [trace for trace in traces if trace.fittable]
         refined = {trace: self.fitted[trace] for trace in traces if trace in self.fitted}
         if self.fit:
@@ -77,7 +77,9 @@ def model_device(device: Device, options: Options, progress: Callable[[float], N
     borrow = lacking and hot and (device.cold or len(hot) >= _FEWEST_HOT_FOR_SERIES)
     if not ((hot or device.cold) if refine else borrow):
         notices = missing_sweeps(device, direct, "they are left out")
-        return DeviceModel(options, _complete(direct.elements, direct.vce), direct, direct.vce, tuple(notices))
+        return DeviceModel(
+            options, _complete(direct.elements, direct.vce), direct, direct.vce, tuple(notices)
+        )
 
     notices = missing_sweeps(device, direct, "they come from the fit of the other sweeps")
     model = _refined(device, hot, direct, options, progress)
@@ -85,7 +87,9 @@ def model_device(device: Device, options: Options, progress: Callable[[float], N
         return replace(model, notices=(*notices, *model.notices))
     note = "from the fit of the whole circuit"
     borrowed = {
-        name: replace(e, note=note if e.status is Status.OK else e.note or note) for name, e in model.extrinsic.items() if name in lacking
+        name: replace(e, note=note if e.status is Status.OK else e.note or note)
+        for name, e in model.extrinsic.items()
+        if name in lacking
     }
     direct = direct_extrinsic(device, options, borrowed)
     vce = model.substrate_vce if "csub" in lacking else direct.vce
@@ -132,7 +136,9 @@ def _refined(
     fit, batches, notices = simplest_fit(traces, direct.elements, given_elements(options), progress)
     fitted = {trace: own for batch in batches for trace, own in own_estimates(batch, fit).items()}
     typical = min(hot or traces, key=lambda trace: abs(trace.bias.vce - fit.scales.vce))
-    shared = {name: _reconciled(name, e, direct.elements.get(name)) for name, e in shared_estimates(fit).items()}
+    shared = {
+        name: _reconciled(name, e, direct.elements.get(name)) for name, e in shared_estimates(fit).items()
+    }
     substrate = {name: fitted[typical][name] for name in SUBSTRATE}
     extrinsic = _complete(shared | substrate, typical.bias.vce)
     return DeviceModel(options, extrinsic, direct, typical.bias.vce, notices, fit, fitted)

@@ -68,7 +68,8 @@ def _spot_outside(device: Device, spot: float | None) -> list[Notice]:
     grids = [trace.sweep.frequency for trace in device.hot]
     if spot is None or all(grid[0] * 0.999999 <= spot <= grid[-1] * 1.000001 for grid in grids):
         return []
-    message = f"the spot frequency of {format_quantity(spot, 'Hz')} lies outside some sweeps, which get no fT or fmax"
+    shown = format_quantity(spot, "Hz")
+    message = f"the spot frequency of {shown} lies outside some sweeps, which get no fT or fmax"
     return [Notice("spot-outside", message, "Choose one inside the measured band.")]
 
 

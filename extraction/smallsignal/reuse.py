@@ -15,7 +15,7 @@ _REMEDY = "Give a finished run, or the JSON that `extract` wrote, for one device
 
 
 def read_extrinsic(path: Path) -> dict[str, Estimate]:
-    """For `Options.reused`: from a JSON file, or a folder's `results.json`. Failed elements are passed over."""
+    """For `Options.reused`: from a JSON file, or a folder's `results.json`. Failed elements are skipped."""
     path = path / "results.json" if path.is_dir() else path
     text = read_text(path, _MAX_BYTES)
     try:

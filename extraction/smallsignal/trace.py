@@ -101,7 +101,8 @@ class Trace:
 
 def trace_of(sweep: Sweep, band: Band | None = None, polarity: float = 1.0) -> Trace:
     inside = band_slice(sweep.frequency, band)
-    return Trace(sweep, 2j * np.pi * sweep.frequency[inside], np.moveaxis(sweep.s[inside], 0, -1), polarity)
+    jw = np.asarray(2j * np.pi * sweep.frequency[inside])
+    return Trace(sweep, jw, np.moveaxis(sweep.s[inside], 0, -1), polarity)
 
 
 def band_slice(frequency: Real, band: Band | None) -> slice:

@@ -76,7 +76,8 @@ def _run_steps(
     def within(title: str, start: float, share: float, fraction: float) -> None:
         report(title, start + share * fraction)
 
-    results, notices = [], []
+    results: list[StepResult] = []
+    notices: list[Notice] = []
     each = _STEPS_SHARE / (len(STEPS) - 1)
     for k, step in enumerate(STEPS):
         bench.report = partial(within, step.title, k * each, _GLOBAL_SHARE if step is STEPS[-1] else each)
@@ -98,7 +99,8 @@ def _shortcomings(bench: Workbench, check: Verification) -> list[Notice]:
         message = "without hot S-parameters the card has no transit time, so it holds at DC only"
         notices.append(Notice("vbic-dc-only", message, "Add cold and hot sweeps for an RF model."))
     if "temperature" not in bench.found:
-        message = f"the temperature coefficients are assumed, so the card holds near {bench.survey.temperature:g} °C"
+        measured = f"{bench.survey.temperature:g} °C"
+        message = f"the temperature coefficients are assumed, so the card holds near {measured}"
         notices.append(
             Notice(
                 "vbic-one-temperature", message, "Add Gummel plots at other temperatures.", severity="info"

@@ -2,7 +2,6 @@
 
 import gc
 import importlib
-import importlib.util
 import os
 import sys
 from typing import Annotated, NoReturn
@@ -26,8 +25,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 for _name in _COMMANDS:
-    if importlib.util.find_spec(f"station.cli.commands.{_name}"):
-        app.command(_name)(getattr(importlib.import_module(f"station.cli.commands.{_name}"), _name))
+    app.command(_name)(getattr(importlib.import_module(f"station.cli.commands.{_name}"), _name))
 
 
 @app.callback(invoke_without_command=True)

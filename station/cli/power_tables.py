@@ -4,18 +4,23 @@ import math
 from collections.abc import Iterable, Iterator
 
 from rich import box
+from rich.columns import Columns
 from rich.console import Console, RenderableType
 from rich.table import Table
 from rich.text import Text
 
+from extraction.figure import Figure
 from extraction.largesignal.comparison import PowerComparison
 from extraction.largesignal.conditions import Conditions
 from extraction.largesignal.prediction import Prediction
 from extraction.largesignal.quantities import Level, label
 from extraction.largesignal.response import FLOOR, Response
 from extraction.units import format_quantity, si_prefix
+from station.ui.ink import rich_text
+from station.ui.plot.chart import draw
 
 _LANDMARKS = {"p1db": "P1dB", "ip3": "IP3"}
+_PLOT_SIZE = (76, 14)
 
 
 def print_prediction(prediction: Prediction, card_name: str, to: Console) -> None:
@@ -40,15 +45,20 @@ def print_prediction(prediction: Prediction, card_name: str, to: Console) -> Non
             to.print(f"IP3                {_level(prediction.ip3, 'not found')}")
 
 
-def print_comparisons(comparisons: Iterable[PowerComparison], to: Console) -> None:
-    """Each sweep's errors, and its P1dB and IP3. The notices are left to the caller."""
-    for comparison in comparisons:
-        for part in _comparison_parts(comparison) if comparison.errors else ():
-            to.print(part)
+def print_comparisons(comparisons: Iterable[PowerComparison], to: Console, *, plots: bool) -> None:
+    """Each sweep's overlays, its errors, and its P1dB and IP3. The notices are left to the caller."""
+    for comparison in (comparison for comparison in comparisons if comparison.errors):
+        to.print(Text(f"Power sweep: {comparison.title}\n", "bold"))
+        if plots:
+            to.print(Columns(map(_plot, comparison.figures), padding=(1, 3)), "")
+        to.print(*_comparison_parts(comparison), "", sep="\n")
+
+
+def _plot(figure: Figure) -> Text:
+    return rich_text([[(figure.title, "bold")], *draw(figure, *_PLOT_SIZE)], dark=True)
 
 
 def _comparison_parts(comparison: PowerComparison) -> Iterator[RenderableType]:
-    yield Text(f"\nPower sweep: {comparison.title}", "bold")
     table = _table("Predicted − measured", "RMS, dB", "Worst, dB", "at Pin, dBm", "Points")
     for name, (rms, worst, pin, points) in comparison.errors.items():
         table.add_row(label(name), f"{rms:.2f}", f"{worst:+.2f}", f"{pin:.1f}", str(points))

@@ -105,7 +105,8 @@ def _number(estimate: Estimate, scale: float) -> Text:
     text = "–"
     if estimate.value is not None and _has_value(estimate):
         number = estimate.value / scale
-        text = f"{number:.{0 if abs(number) >= 100 else 1 if abs(number) >= 10 else 2 if abs(number) >= 1 else 3}f}"
+        decimals = sum(abs(number) < limit for limit in (1, 10, 100))
+        text = f"{number:.{decimals}f}"
     return Text(text + _MARKS[estimate.status], _STYLES[estimate.status])
 
 

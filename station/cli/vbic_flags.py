@@ -1,4 +1,4 @@
-"""The flags that `vbic` and `verify` share. Light to import, as `--help` needs them."""
+"""The flags that `vbic`, `verify` and `predict` share. Light to import, as `--help` needs them."""
 
 from pathlib import Path
 from typing import Annotated
@@ -19,6 +19,12 @@ Vce = Annotated[
 Band = Annotated[str | None, typer.Option(metavar="1GHz:65GHz", help="The band that counts [default: all].")]
 Spot = Annotated[
     str | None, typer.Option(metavar="30GHz", help="Extrapolate fT and fmax from here [default: mid-band].")
+]
+SourceImpedance = Annotated[
+    str, typer.Option("--source-impedance", "--zs", metavar="OHMS", help="Under RF drive, like 50 or 25+10j.")
+]
+LoadImpedance = Annotated[
+    str, typer.Option("--load-impedance", "--zl", metavar="OHMS", help="Under RF drive, like 50 or 25+10j.")
 ]
 Jobs = Annotated[int | None, typer.Option(min=1, help="Devices to work on at once [default: cores].")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")]

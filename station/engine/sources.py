@@ -59,7 +59,8 @@ class Sources:
 
     def breach(self, readings: Readings) -> str | None:
         """The limit that these readings pass, if any."""
-        voltages: dict[Terminal, float] = {"emitter": 0.0} | {t: r.voltage for t, r in readings.items()}
+        voltages = {terminal: reading.voltage for terminal, reading in readings.items()}
+        voltages.setdefault("emitter", 0.0)
         currents = {terminal: reading.current for terminal, reading in readings.items()}
         flowing = dict(currents)
         flowing.setdefault("emitter", -sum(currents.values()))

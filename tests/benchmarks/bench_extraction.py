@@ -48,7 +48,9 @@ def side_by_side(ours, reference, rounds):
 def direct(dataset):
     _, model = extract_with_model(dataset, Options("abcd"), None)
     pads, sweep = pads_of(dataset), dataset.sweeps[-1]
-    open_, short, raw = (skrf.Network(f=s.frequency, s=s.s, f_unit="Hz") for s in (*dataset.sweeps[:2], sweep))
+    open_, short, raw = (
+        skrf.Network(f=s.frequency, s=s.s, f_unit="Hz") for s in (*dataset.sweeps[:2], sweep)
+    )
     theirs = OpenShort(open_, short)
     timings = side_by_side(
         lambda: model.solve([admit(sweep, pads, None)[0]], figures=False), lambda: theirs.deembed(raw), 50
@@ -58,7 +60,7 @@ def direct(dataset):
 
 
 def refinement(dataset, name, band=None):
-    """The mean over six biases. Both fits free the same elements, from the same start, on the same evaluator."""
+    """The mean over six biases. Both fits free the same elements, from one start, on one evaluator."""
     _, model = extract_with_model(dataset, Options(band=band), None)
     hot = [sweep for sweep in dataset.with_role(Role.HOT) if sweep.bias.vbe < 0.945 and sweep.bias.vce < 3.1]
     pads, rows = pads_of(dataset), []

@@ -1,4 +1,4 @@
-"""How often the 95 % intervals of the refined elements hold the truth: `python -m tests.studies.error_bars`."""
+"""How often the refined elements' 95 % intervals hold the truth: `python -m tests.studies.error_bars`."""
 
 import sys
 from collections import defaultdict

@@ -30,7 +30,7 @@ POWER |= {"gm0": 0.755, "tau": 1.71e-12}
 
 
 def nodal_s(elements, frequency, overdriven=None):
-    """S by modified nodal analysis. `overdriven` puts these three resistances, as a star, for the transistor."""
+    """S by modified nodal analysis. `overdriven` is a star of three resistances, for the transistor."""
     e = {name: value for name, value in elements.items() if value is not None}
     jw = 2j * np.pi * np.asarray(frequency)
     p1, p2, b1, c1, b, c, bi, em, g, bulk, ground = range(11)

@@ -65,7 +65,10 @@ def transient(stage, pin, ib, ic, settling=60e-9, steps_per_cycle=250):
     """
     deck = ["sb (bb 0) vsource dc=0", f"rs (g0 b) resistor r={stage.source!r}"]
     deck += ["sc (cc 0) vsource dc=0", f"rl (cc c) resistor r={stage.load!r}"]
-    period, step = 2 / stage.spacing if stage.spacing else 1 / stage.frequency, 1 / stage.frequency / steps_per_cycle
+    period, step = (
+        2 / stage.spacing if stage.spacing else 1 / stage.frequency,
+        1 / stage.frequency / steps_per_cycle,
+    )
     control = []
     for k, drive in enumerate(pin):
         control.append(f'alter instance("sb") dc={float(stage.vbe + stage.source * ib[k])!r}')
@@ -96,7 +99,9 @@ def _run(stage, deck, cold_end, control, count):
     ]
     options = f'options rawfile="binary" reltol=1e-5 temp={stage.temperature!r}'
     circuit = [*vacask.preamble(stage.card_text), "x1 (c b 0 0) dut", *deck, *sources]
-    return vacask.run([*circuit, "control", options, *control, "endc"], [f"p{k}" for k in range(count)]).values()
+    return vacask.run(
+        [*circuit, "control", options, *control, "endc"], [f"p{k}" for k in range(count)]
+    ).values()
 
 
 def _powers(stage, amplitude_at):
@@ -107,4 +112,6 @@ def _powers(stage, amplitude_at):
 
 
 def _table(rows):
-    return {name: np.array([row[name] if row else np.nan for row in rows]) for name in next(filter(None, rows))}
+    return {
+        name: np.array([row[name] if row else np.nan for row in rows]) for name in next(filter(None, rows))
+    }

@@ -44,7 +44,7 @@ def parasitic_capacitances(
 
 
 def _parasitic(name: str, law: JunctionLaw, least_total: float) -> Estimate:
-    """A junction with a flat C-V curve cannot be told from a constant, which may then come out as anything."""
+    """A flat C-V curve cannot be told from a constant, which may then come out as anything."""
     if law.sigma < least_total / 2:
         return graded(name, law.constant, law.sigma)
     note = f"the C-V fit gives {format_estimate(law.constant, law.sigma, 'F')}, which says nothing"

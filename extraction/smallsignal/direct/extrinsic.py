@@ -47,7 +47,7 @@ class DirectExtrinsic:
 
 
 def direct_extrinsic(device: Device, options: Options, borrowed: Mapping[str, Estimate]) -> DirectExtrinsic:
-    """Runs each stage that has its sweeps. Elements that are `borrowed`, reused or fixed are used as they are."""
+    """Runs each stage that has its sweeps. Elements that are `borrowed`, reused or fixed are kept."""
     given = {**borrowed, **{name: e for name, e in given_elements(options).items() if name in EXTRINSIC}}
     result = DirectExtrinsic(dict(given))
 

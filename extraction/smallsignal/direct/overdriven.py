@@ -46,7 +46,9 @@ def series_elements(
     for resistance, inductance, formula in _ARMS:
         for name in (resistance, inductance):
             variants = columns[name]
-            allowance = doubt if name == inductance else 0.0 if straight else _INTRINSIC_SHARE * variants[0, -1]
+            allowance = (
+                doubt if name == inductance else 0.0 if straight else _INTRINSIC_SHARE * variants[0, -1]
+            )
             estimates[name], slope = _at_infinite_current(name, inverse_ib, variants, allowance)
             if name == resistance and slope is not None:
                 figures[name] = _figure(name, formula, inverse_ib, variants[0], estimates[name], slope)
@@ -68,7 +70,7 @@ def _arms(trace: Trace, shunts: Circuit, bands: Mapping[str, Band]) -> tuple[dic
 
 
 def _without_shunts(z: Complex, jw: Complex, c: Circuit) -> Complex:
-    """To first order, a shunt Y across resistances R adds −R·Y·R, which would pass for a negative inductance."""
+    """To first order, a shunt Y across resistances R adds −R·Y·R, which passes for a negative inductance."""
     outer = z.real
     inner = outer - matrix(c.rbx, 0, 0, c.rc)
     y_parasitic = matrix(jw * (c.cbep + c.cbcp), -jw * c.cbcp, -jw * c.cbcp, jw * c.cbcp)
@@ -91,7 +93,7 @@ def _at_infinite_current(
 
 
 def _bend(inverse_ib: Real, variants: Real) -> tuple[float, float] | None:
-    """How far a parabola's intercept lies from the line's, and the sigma of that; None with too few points."""
+    """How far a parabola's intercept lies from the line's, and its sigma; None with too few points."""
     known = np.isfinite(inverse_ib)
     x, y = inverse_ib[known], variants[:, known]
     if np.unique(x).size < 4:

@@ -39,7 +39,7 @@ class _Fit:
 
 
 class Regressions:
-    """The regressions of one sweep. Data may have leading axes, one result each; the first is the one plotted.
+    """The regressions of one sweep. Data may have leading axes, one result each; the first is plotted.
 
     `rows` lets each leading row use only some of a band's points: it maps a point count to their weights.
     """
@@ -65,7 +65,7 @@ class Regressions:
         inside, weight = self._bands[band]
         level = _dot(weight, y[..., inside]) / weight.sum(-1, keepdims=True)
         self._fits[y_axis] = _Fit(self.frequency, y, FREQUENCY, level, 0.0, inside)
-        return level
+        return np.asarray(level)
 
     def slope(self, band: str, x: Real, y: Real, x_axis: Axis, y_axis: Axis) -> Real:
         """Of a line through the origin."""

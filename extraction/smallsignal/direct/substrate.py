@@ -47,8 +47,8 @@ def substrate_network(
 def iterated_cbep(trace: Trace, known: Mapping[str, Estimate], bands: Mapping[str, Band]) -> Estimate:
     """Corrects Cbep until what remains inside Rbx is one RC branch: Y11 + Y12 = jωCπ/(1 + jωT).
 
-    Then ω²/Re(Y11 + Y12) = 1/(Cπ·T) + ω²·T/Cπ. A wrong Cbep hardly shows in this real part, so the line gives Cπ
-    and T, and the susceptance that they leave unexplained is the correction.
+    Then ω²/Re(Y11 + Y12) = 1/(Cπ·T) + ω²·T/Cπ. A wrong Cbep hardly shows in this real part, so the line
+    gives Cπ and T, and the susceptance that they leave unexplained is the correction.
     """
     start = known.get("cbep")
     variants = Variants(trace, {name: e for name, e in known.items() if name != "cbep"}, bands)

@@ -37,7 +37,7 @@ class State(NamedTuple):
 class Reduced(NamedTuple):
     """Each sweep's normal equations with its own parameters eliminated.
 
-    Those move by `step + response @ (the shared step)`, and `covariance` is theirs at fixed shared parameters.
+    Those move by `step + response @ (the shared step)`, and have `covariance` at fixed shared parameters.
     """
 
     hessian: Real
@@ -84,7 +84,7 @@ class Batch:
         return np.asarray(np.vecdot(weighted, weighted))
 
     def improve(self) -> float:
-        """One Gauss-Newton step in each sweep's own parameters. Returns the most χ² that any expected to gain."""
+        """One Gauss-Newton step in each sweep's own parameters. Returns the largest expected gain in χ²."""
         state = self.state
         hessian, gradient = self._normal_equations(SHARED)
         step, _ = bounded_step(hessian, gradient, state.own - _LOWEST, ~self.prior.free[:, _OWN])
@@ -108,7 +108,7 @@ class Batch:
             self.reweigh()
 
     def reduce(self, *, at_bounds: bool) -> Reduced:
-        """With `at_bounds`, a parameter pressing on its bound stays there, as a step needs and an error bar not."""
+        """With `at_bounds`, a parameter pressing on its bound stays there: for steps, not error bars."""
         hessian, gradient = self._normal_equations(0)
         basis = self.prior.basis
         pull = self._stiffness[:, :, None] * basis
@@ -142,7 +142,11 @@ class Batch:
         """The products of the departures' derivatives with the parameters', their own, and the residual."""
         extra = _flat(departures(*self._linearised()))
         with_parameters = (_flat(jacobian(*self._linearised())) @ extra.mT) * self._chain()[:, :, None]
-        return with_parameters, extra @ extra.mT, np.vecdot(extra, self._weighted(self.state.residual)[:, None])
+        return (
+            with_parameters,
+            extra @ extra.mT,
+            np.vecdot(extra, self._weighted(self.state.residual)[:, None]),
+        )
 
     def _linearised(self) -> tuple[Circuit, Complex, Complex, Real]:
         return self._circuit(self.state.values), self.jw, self.s - self.state.residual, self.noise.weight

@@ -41,7 +41,7 @@ _OUTLYING_MISFIT = 4.0  # times the usual: from here on a sweep loses its say
 
 @dataclass(frozen=True, eq=False)
 class SharedFit:
-    """The shared elements and trend coefficients, as fitted, with all that is needed to fit a further sweep."""
+    """The shared elements and trend coefficients, as fitted, with all that a further sweep's fit needs."""
 
     scales: Scales
     given: Mapping[str, Estimate]
@@ -165,7 +165,7 @@ def loss(batches: Sequence[Batch], simpler: Sequence[Batch]) -> float:
 def _say(batches: Sequence[Batch]) -> Real:
     """How much each sweep counts towards the shared parameters.
 
-    A sweep that fits better than most is no more trustworthy for it, as low currents hide the circuit's faults;
+    A sweep that fits better than most earns no more trust, as low currents hide the circuit's faults;
     one that fits far worse is outside the circuit's range.
     """
     traces = [trace for batch in batches for trace in batch.traces]

@@ -55,7 +55,7 @@ class NoiseModel:
         mean = np.add.reduceat(residual * self._conjugate * precision, self._starts, axis=-1) * variance
 
         # The maximum-likelihood variance between blocks, by fixed-point iteration.
-        squares = _power(mean)
+        squares = _power(np.asarray(mean))
         excess = squares - _CHANCE * variance
         misfit = _sweep_mean(squares)
         for _ in range(2):
@@ -68,7 +68,7 @@ class NoiseModel:
         return Noise(weight, misfit.ravel(), scatter.ravel())
 
     def _white(self, residual: Complex) -> Real:
-        """The noise variance: a power of |S| between additive and proportional, with a level for each block."""
+        """The noise variance: a power of |S| between additive and proportional, with a level per block."""
         count = residual.shape[-1]
         jumps = np.empty(residual.shape)
         jumps[..., 1:] = _power(residual[..., 1:] - residual[..., :-1])

@@ -1,7 +1,7 @@
 """What is known before the fit: sizes scaled from the data, the DC readings, and smoothness across bias.
 
 The lead, series and parasitic elements are shared by all sweeps. Each of the others has its own value in each
-sweep, expected near a trend against bias whose coefficients are shared too. Elements that must be positive are
+sweep, expected near a trend against bias whose coefficients are shared too. Positive elements are
 fitted as logarithms, so their widths are relative; the rest are fitted in units of their width, from zero up.
 """
 

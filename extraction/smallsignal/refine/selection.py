@@ -36,7 +36,7 @@ _OPTIONAL_PARTS = (
 
 
 def _no_surer(simpler: SharedFit, fuller: SharedFit) -> SharedFit:
-    """Data that does not need a substrate may not rule it out either, so the other elements keep their doubt."""
+    """Data that needs no substrate may not rule it out either, so the other elements keep their doubt."""
     free = simpler.prior.free
     shift = fuller.parameters - simpler.parameters
     doubt = fuller.covariance + np.outer(shift, shift)

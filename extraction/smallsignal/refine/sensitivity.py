@@ -1,8 +1,8 @@
 """Analytic derivatives of the circuit's S-parameters.
 
 By Tellegen's theorem a branch admittance y gives dS_ij/dy = −(Z0/2)·ṽ_i·v_j, and a branch impedance z gives
-dS_ij/dz = (Z0/2)·ĩ_i·i_j. Here v and i are the branch's response to port j, and ṽ and ĩ its response to port i
-in the adjoint circuit, whose S is the transpose.
+dS_ij/dz = (Z0/2)·ĩ_i·i_j. Here v and i are the branch's response to port j, and ṽ and ĩ its response to
+port i in the adjoint circuit, whose S is the transpose.
 """
 
 import numpy as np

@@ -23,7 +23,7 @@ def pin(hessian: Real, pinned: Mask) -> Real:
 
 
 def bounded_step(hessian: Real, gradient: Real, room: Real, held: Mask) -> tuple[Real, Mask]:
-    """The step, for stacked systems, that takes no parameter down by more than its `room`; and which stopped."""
+    """The step, for stacked systems, that lowers no parameter by more than its `room`; and which stopped."""
     pinned = held | ((room <= 0) & (gradient <= 0))
     target = gradient * ~pinned
     forced = np.zeros_like(gradient)
@@ -31,7 +31,7 @@ def bounded_step(hessian: Real, gradient: Real, room: Real, held: Mask) -> tuple
         step = np.linalg.solve(pin(hessian, pinned), target[..., None])[..., 0]
         crossing = (step < -room) & ~pinned
         if not crossing.any():
-            return step, pinned
+            return np.asarray(step), pinned
         pinned = pinned | crossing
         forced = np.where(crossing, -room, forced)
         target = np.where(pinned, forced, gradient - (hessian @ forced[..., None])[..., 0])

@@ -19,7 +19,7 @@ _WELL_BELOW_TOP = 1e-3  # at the top, series resistance flattens a curve too
 def with_floors(points: Points) -> Points:
     """Leakage grows with VCB and with temperature, so each point gets the floor of its own conditions.
 
-    Where the collector junction is forward biased, the foot is that diode's current and holds for its curve alone.
+    Where the collector junction conducts, the foot is that diode's current and holds for its curve alone.
     """
     floors = {name: np.full(len(points), _LEAST_FLOOR) for name in ("ib", "ic")}
     for temperature in np.unique(points.temperature):

@@ -19,13 +19,13 @@ _MOST_FREQUENCIES = 80
 _SPOT_BELOW_FT = 5.0  # |h21| falls at 20 dB per decade only well below fT
 _SPOT_WINDOW = 0.15  # relative: the neighbours that smooth the spot
 _CONDUCTING = 0.4  # V
+_EMPTY = DcCurve(np.empty(0), np.empty(0), np.empty(0), np.empty(0), np.empty(0, dtype=bool))
 
 
 def curve_points(dataset: Dataset, sign: int) -> Points:
     """Every DC reading that was not in compliance and whose sources are known."""
-    empty = DcCurve(*np.empty((4, 0)), in_compliance=np.empty(0, dtype=bool))
     parts = [
-        _points(curve, k, sign, dataset.temperatures()) for k, curve in enumerate((*dataset.curves, empty))
+        _points(curve, k, sign, dataset.temperatures()) for k, curve in enumerate((*dataset.curves, _EMPTY))
     ]
     points = Points.joined(parts)
     is_read = np.isfinite(points.compressed(np.ones(2))).any(axis=1)
@@ -38,7 +38,7 @@ def sweep_spectra(dataset: Dataset, sign: int, options: Options) -> Spectra:
     sweeps = [_in_band(sweep, options) for sweep in dataset.with_role(*roles) if not sweep.in_compliance]
     sweeps = [sweep for sweep in sweeps if sweep.frequency.size]
     temperatures = dataset.temperatures()
-    curves = [*map(_as_curve, sweeps), DcCurve(*np.empty((4, 0)), in_compliance=np.empty(0, dtype=bool))]
+    curves = [*map(_as_curve, sweeps), _EMPTY]
     bias = Points.joined([_points(curve, k, sign, temperatures) for k, curve in enumerate(curves)])
 
     count = min(_MOST_FREQUENCIES, max((sweep.frequency.size for sweep in sweeps), default=1))

@@ -1,4 +1,4 @@
-"""Readings that no transistor gives: single ones that jump out of their curve, and those of an oscillation."""
+"""Readings that no transistor gives: those that jump out of their curve, and those of an oscillation."""
 
 import numpy as np
 
@@ -27,7 +27,7 @@ def strays(points: Points) -> Mask:
 
 
 def oscillating(points: Points) -> Mask:
-    """The part of each Gummel plot above a step in Ic that is steeper than any junction's, and is not undone."""
+    """The part of each Gummel plot above a lasting step in Ic that is steeper than any junction's."""
     found = np.zeros(len(points), dtype=bool)
     usable = points.has_role(Role.GUMMEL) & (points.ic > _NOISE * points.ic_floor) & (points.vbc < 0.25)
     for number in np.unique(points.series[usable]):

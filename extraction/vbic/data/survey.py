@@ -1,4 +1,4 @@
-"""A first look at a device: which points the model should follow, and how large and fast the transistor is."""
+"""A first look at a device: which points the model should follow, and how large and fast it is."""
 
 import math
 from dataclasses import dataclass, replace

@@ -76,7 +76,7 @@ class Points:
         return np.column_stack([self.ib_scale, self.ic_scale])
 
     def compressed(self, scales: Real) -> Real:
-        """What the two sources read back. arcsinh is the logarithm of a current that may pass through zero."""
+        """What the two sources read back. arcsinh is the logarithm of a current that may cross zero."""
         currents = np.arcsinh(np.column_stack([self.ib, self.ic]) / scales)
         return np.where(self.is_current, np.column_stack([self.vbe, self.vce]) / VOLTAGE_SCALE, currents)
 

@@ -38,7 +38,7 @@ _UNSOLVED = 1.0  # the residual of a point with no solution
 
 @dataclass(frozen=True, eq=False)
 class Evaluation:
-    """A card's solution at the DC points followed by the sweeps' biases, and what it would have read there."""
+    """A card's solution at the DC points, then the sweeps' biases, and what it would have read there."""
 
     circuit: Circuit
     solution: OperatingPoint
@@ -150,7 +150,7 @@ def _s_changes(s: Complex, dy: Complex) -> Complex:
 
 
 def _cutoff_changes(y: Complex, dy: Complex) -> Real:
-    """δ ln fT and δ ln fmax, from fT ∝ |Y21/Y11| and fmax² ∝ |Y21 − Y12|² / (Re Y11·Re Y22 − Re Y12·Re Y21)."""
+    """δ ln fT and δ ln fmax: fT ∝ |Y21/Y11|, fmax² ∝ |Y21 − Y12|² / (Re Y11·Re Y22 − Re Y12·Re Y21)."""
     y11, y12, y21, y22 = entries(y[:, np.newaxis])
     d11, d12, d21, d22 = entries(np.moveaxis(dy, -1, 1))
     loss = y11.real * y22.real - y12.real * y21.real

@@ -112,7 +112,7 @@ class Optimiser:
         return step, damping
 
     def _step(self, x: Real, curvature: Real, gradient: Real, damping: float) -> Real:
-        """The damped Gauss-Newton step. A parameter that would cross a bound stops there, and the rest adapt."""
+        """The damped Gauss-Newton step. A parameter that meets a bound stops there; the rest adapt."""
         matrix, step = curvature + damping * np.eye(len(x)), np.zeros(len(x))
         free = ~(((x <= self._low + 1e-9) & (gradient > 0)) | ((x >= self._high - 1e-9) & (gradient < 0)))
         while free.any():

@@ -1,4 +1,4 @@
-"""What is known of any bipolar transistor before it is measured: the spread and the bounds of each parameter."""
+"""What is known of any bipolar transistor before it is measured: each parameter's spread and bounds."""
 
 import math
 from dataclasses import dataclass

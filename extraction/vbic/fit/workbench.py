@@ -79,7 +79,7 @@ class Workbench:
         self.values |= {**restated(self.options.fixed), "tnom": here}
 
     def start(self, values: dict[str, float]) -> None:
-        """Takes estimates, within their bounds. The user's fixed values win, and a failed estimate is dropped."""
+        """Takes estimates, within their bounds. The user's fixed values win, and failed ones are dropped."""
         for name, value in values.items():
             prior = self.priors[name]
             if name not in self.options.fixed and math.isfinite(value):
@@ -103,7 +103,7 @@ class Workbench:
         effort: int = 1,
         span: tuple[float, float] = (0.0, 1.0),
     ) -> Optimum:
-        """Fits the whole model to the chosen rows. What `own` parameters reach is expected of them from then on.
+        """Fits the whole model to the chosen rows. The `own` parameters are then held near their result.
 
         `borrowed` ones move too, but stay tied to their own steps. `effort` scales the points and iterations,
         and `span` is this fit's part of the step's progress.

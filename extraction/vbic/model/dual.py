@@ -39,7 +39,8 @@ class Dual:
 
     def __truediv__(self, other: Number) -> "Dual":
         if type(other) is not Dual:
-            return self * (1 / other)
+            scaled: Dual = self * (1 / other)
+            return scaled
         inverse = 1 / other.value
         quotient = self.value * inverse
         return self._combine(other, quotient, inverse, -quotient * inverse)

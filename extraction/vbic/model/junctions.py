@@ -39,7 +39,7 @@ def depletion_charge(v: Number, p: Number, m: Number, fc: Number, smoothing: flo
 def collector_depletion_charge(
     v: Number, p: Number, m: Number, fc: Number, smoothing: float, vrt: float, art: float
 ) -> Number:
-    """The same with reach-through: below −VRT the capacitance is constant. Smoothed, it levels off above too."""
+    """With reach-through: below −VRT the capacitance is constant. Smoothed, it levels off above too."""
     knee, at_knee, depleted = fc * p, (1 - fc) ** -m, (1 + vrt / p) ** -m if vrt > 0 else 0.0
     if smoothing <= 0:
         if vrt <= 0:

@@ -74,7 +74,7 @@ def at_temperature(p: Values, celsius: Number) -> dict[str, Number]:
 
 
 def with_tnom(values: Mapping[str, float], coefficients: Values, tnom: float) -> dict[str, float]:
-    """`values` as a card whose nominal temperature is `tnom` would state them. `coefficients` is the whole card."""
+    """`values` as a card with the nominal `tnom` would state them. `coefficients` is the whole card."""
     mapped = at_temperature({**coefficients, **values}, tnom)
     return {name: float(mapped[name]) for name in values}
 

@@ -29,7 +29,7 @@ _GAP_OVER_TOP = 0.22  # V: at its top current, a junction is about this far from
 
 
 def forward_diodes(bench: Workbench) -> Finding:
-    """ln(Ic·q1) and ln Ib are straight lines in VBE; the non-ideal base current is what is left at the foot."""
+    """ln(Ic·q1) and ln Ib are straight lines in VBE; the non-ideal base current is the rest at the foot."""
     survey, gummel = bench.survey, bench.survey.gummel
     ceiling = max(LOW_CURRENT * survey.top_ic, np.sort(gummel.ic)[min(3, len(gummel) - 1)])
     low = gummel[gummel.ic <= ceiling]
@@ -116,7 +116,7 @@ def _start_substrate_diode(bench: Workbench, reverse: Points) -> None:
 
 
 def _assume_the_rest(bench: Workbench) -> None:
-    """A transistor that is symmetric but for a tenth of the gain in reverse, of the band gap that its VBE shows."""
+    """A symmetric transistor with a tenth of the gain in reverse, and the band gap that its VBE shows."""
     gap = ideal_top_voltage(bench) + _GAP_OVER_TOP
     gap = _SILICON_GAP if abs(gap - _SILICON_GAP) < 0.2 else gap
     bench.assume(dict.fromkeys(("ea", "eaie", "eaic", "eais", "eap", "eane", "eanc"), gap))

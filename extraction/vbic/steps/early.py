@@ -16,7 +16,7 @@ from extraction.vbic.steps.step import LOW_CURRENT, Finding, NoDataError, line, 
 
 
 def early_voltages(bench: Workbench) -> Finding:
-    """At low current I ∝ 1/q1, with q1 = 1 + qbe/VER + qbc/VEF, so 1/I is a straight line in either charge."""
+    """At low current I ∝ 1/q1, with q1 = 1 + qbe/VER + qbc/VEF, so 1/I is linear in either charge."""
     survey, dc = bench.survey, bench.survey.dc
     clear = abs(dc.ic) > ABOVE_FLOOR * dc.ic_floor
     forward = _coolest(dc[nominal(survey, Role.OUTPUT) & clear & (dc.vbc < 0.3)], survey.top_ic)

@@ -48,7 +48,7 @@ def knee_currents(bench: Workbench) -> Finding:
 
 
 def avalanche(bench: Workbench) -> Finding:
-    """The base current lost is (M − 1)·Ic, and ln((M − 1)/V) = ln AVC1 − AVC2·V^(MC − 1) with V = PC − VBC."""
+    """Ib loses (M − 1)·Ic, and ln((M − 1)/V) = ln AVC1 − AVC2·V^(MC − 1) with V = PC − VBC."""
     survey, dc = bench.survey, bench.survey.dc
     rows = active(survey) & (dc.temperature == survey.temperature) & (dc.vbc < 0) & np.isfinite(dc.ib)
     rows &= dc.ib_scale > 0.3 * ABOVE_FLOOR * dc.ib_floor
@@ -62,7 +62,7 @@ def avalanche(bench: Workbench) -> Finding:
     visible = loss > np.clip(4 * np.median(missed), *_VISIBLE_LOSS)
     voltage, excess = bench["pc"] - points.vbc[visible], excess[visible]
     field = voltage ** (bench["mc"] - 1)
-    intercept, slope = line(field, np.log(excess / voltage))
+    _, slope = line(field, np.log(excess / voltage))
     if len(voltage) < 3 or not slope < -1:
         raise NoDataError("curves that reach a VCB at which avalanche lowers the base current")
     bench.start({"avc2": -slope})

@@ -54,7 +54,7 @@ def _everything(bench: Workbench) -> tuple[Mask, Mask]:
 
 
 def _graded(value: float, spread: float, prior: Prior) -> Estimate:
-    """`spread` is in prior widths. On a log scale, two sigma reach the upper end of the two-sigma interval."""
+    """`spread` is in prior widths. On a log scale, two sigma reach the top of the two-sigma interval."""
     width = spread * prior.width
     sigma = value * math.expm1(2 * width) / 2 if prior.is_log else width
     if min(abs(prior.position(value) - prior.position(bound)) for bound in (prior.low, prior.high)) < 1e-6:

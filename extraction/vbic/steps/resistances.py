@@ -43,7 +43,7 @@ def flyback(bench: Workbench) -> Finding:
 
 
 def hard_saturation(bench: Workbench) -> Finding:
-    """Over-driven, the transistor is a T of RBX, RE and RCX with their leads, plus a share that falls as 1/IB."""
+    """Over-driven, the device is a T of RBX, RE and RCX with leads, plus a share that falls as 1/IB."""
     sweeps = bench.survey.rf[nominal_sweeps(bench.survey, Role.OVERDRIVEN) & (bench.survey.rf.bias.ib > 0)]
     if not len(sweeps):
         raise NoDataError("over-driven S-parameters, with both junctions driven hard forward")
@@ -72,7 +72,7 @@ def hard_saturation(bench: Workbench) -> Finding:
 
 
 def series_resistances(bench: Workbench) -> Finding:
-    """Compares the methods for RE, and fills in from the Gummel plot and the hot sweeps what they did not give."""
+    """Compares the methods for RE, and fills their gaps from the Gummel plot and the hot sweeps."""
     survey, gummel = bench.survey, bench.survey.gummel
     drop = gummel.vbe - bench["nf"] * survey.vt * np.log(gummel.ic / bench["is"])
     top = (gummel.ic > 0.3 * survey.top_ic) & (gummel.ic <= 1.01 * survey.top_ic)

@@ -45,14 +45,14 @@ def finding(bench: Workbench, names: Iterable[str], fit: Optimum, *first: Figure
 
 def nominal(survey: Survey, *roles: Role) -> Mask:
     """The DC points with these roles at the nominal temperature."""
-    return survey.dc.has_role(*roles) & (survey.dc.temperature == survey.temperature)
+    return np.asarray(survey.dc.has_role(*roles) & (survey.dc.temperature == survey.temperature))
 
 
 def nominal_sweeps(survey: Survey, *roles: Role) -> Mask:
     """The sweeps with these roles, at the temperature nearest to the nominal one that has any."""
     bias = survey.rf.bias
     distance = np.where(bias.has_role(*roles), abs(bias.temperature - survey.temperature), math.inf)
-    return bias.has_role(*roles) & (distance == distance.min(initial=math.inf))
+    return np.asarray(bias.has_role(*roles) & (distance == distance.min(initial=math.inf)))
 
 
 def active(survey: Survey) -> Mask:
@@ -66,7 +66,7 @@ def on_reference_gummel(survey: Survey) -> Mask:
 
 
 def line(x: Real, y: Real) -> tuple[float, float]:
-    """Intercept and slope by the median of pairwise slopes, which stray readings cannot tilt; NaN if undefined."""
+    """Intercept and slope by the median of pairwise slopes, which strays cannot tilt; NaN if undefined."""
     usable = np.flatnonzero(np.isfinite(x + y))
     x, y = (values[usable[:: 1 + len(usable) // 100]] for values in (x, y))
     run, rise = x[:, np.newaxis] - x, y[:, np.newaxis] - y

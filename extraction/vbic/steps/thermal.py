@@ -62,7 +62,7 @@ def release_other_coefficients(bench: Workbench) -> None:
 
 
 def self_heating(bench: Workbench) -> Finding:
-    """RTH from how the currents grow with VCE at high power, with the activation energies as the thermometer."""
+    """RTH from how the currents grow with VCE at high power, with the band gaps as the thermometer."""
     survey, dc = bench.survey, bench.survey.dc
     rows = active(survey)
     warm = dc[rows & (dc.ic > 5 * LOW_CURRENT * survey.top_ic)]

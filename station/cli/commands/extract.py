@@ -8,7 +8,8 @@ import typer
 from extraction.smallsignal.names import METHODS, REGRESSION_BANDS, SUBSTRATE_METHODS
 
 _METHOD_HELP = (
-    f"One of {', '.join(METHODS)}; or for the substrate, one of {', '.join(SUBSTRATE_METHODS)}; or one of each, "
+    f"One of {', '.join(METHODS)}; or for the substrate, one of {', '.join(SUBSTRATE_METHODS)}; "
+    "or one of each, "
     "as in abcd,conventional. Give it several times, or give `all`, to compare methods side by side."
 )
 _REGRESSION_HELP = f"The band of one regression, like rbi=20GHz:40GHz. Names: {', '.join(REGRESSION_BANDS)}."

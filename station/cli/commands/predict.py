@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+from station.cli import vbic_flags as flags
+
 
 def predict(
     card: Annotated[Path, typer.Argument(metavar="CARD", help="A VBIC card, such as `vbic` writes.")],
@@ -26,12 +28,8 @@ def predict(
     two_tone: Annotated[
         str | None, typer.Option(metavar="1MHz", help="Drive with two tones this far apart: IM3, IM5, IP3.")
     ] = None,
-    source_impedance: Annotated[
-        str, typer.Option("--source-impedance", "--zs", metavar="OHMS", help="Like 50 or 25+10j.")
-    ] = "50",
-    load_impedance: Annotated[
-        str, typer.Option("--load-impedance", "--zl", metavar="OHMS", help="Like 50 or 25+10j.")
-    ] = "50",
+    source_impedance: flags.SourceImpedance = "50",
+    load_impedance: flags.LoadImpedance = "50",
     envelope_impedance: Annotated[
         str | None,
         typer.Option(

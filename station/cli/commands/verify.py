@@ -9,7 +9,9 @@ from station.cli import vbic_flags as flags
 
 
 def verify(
-    card: Annotated[Path, typer.Argument(help="A SPICE subcircuit with one VBIC transistor.", metavar="CARD")],
+    card: Annotated[
+        Path, typer.Argument(help="A SPICE subcircuit with one VBIC transistor.", metavar="CARD")
+    ],
     paths: flags.Paths,
     open_: flags.Open = None,
     short: flags.Short = None,
@@ -17,13 +19,23 @@ def verify(
     vce: flags.Vce = None,
     band: flags.Band = None,
     spot: flags.Spot = None,
+    source_impedance: flags.SourceImpedance = "50",
+    load_impedance: flags.LoadImpedance = "50",
     jobs: flags.Jobs = None,
     json: flags.Json = False,
 ) -> None:
     """Compare a card with DC, S-parameter, power and two-tone data."""
+    from extraction.largesignal.parsing import parse_impedance
     from extraction.vbic.spice import read_card
+    from station.cli.power_options import parsed
     from station.cli.vbic_options import vbic_options
-    from station.cli.vbic_work import verify_on_devices
+    from station.cli.verifying import Trial, verify_on_devices
+    from station.sources import find_devices
 
-    options = vbic_options(paths, vbe, vce, band, spot)
-    raise typer.Exit(verify_on_devices(read_card(card), paths, open_, short, options, jobs, as_json=json))
+    trial = Trial(
+        read_card(card),
+        vbic_options(paths, vbe, vce, band, spot),
+        parsed("--source-impedance", parse_impedance, source_impedance),
+        parsed("--load-impedance", parse_impedance, load_impedance),
+    )
+    raise typer.Exit(verify_on_devices(trial, find_devices(paths, open_, short), jobs, as_json=json))

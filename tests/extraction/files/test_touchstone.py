@@ -61,7 +61,18 @@ def test_version_1_options(folder, options, table):
             *(half for row in rows(S) for half in (" ".join(row.split()[:5]), " ".join(row.split()[5:]))),
         ],
     ],
-    ids=["Y", "order", "references", "information", "impedance-comment", "hash-comment", "noise", "noise-at-top", "descending", "wrapped"],
+    ids=[
+        "Y",
+        "order",
+        "references",
+        "information",
+        "impedance-comment",
+        "hash-comment",
+        "noise",
+        "noise-at-top",
+        "descending",
+        "wrapped",
+    ],
 )
 def test_layouts(folder, lines):
     assert_is_the_transistor(folder.read("a.s2p", "\n".join(lines)))

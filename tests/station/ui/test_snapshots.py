@@ -37,7 +37,9 @@ async def test_the_plan_on_the_start_screen(snapshot, lab):
     async with operating() as operator:
         await operator.sees("48 points")
         plan = operator.app.screen.query_one("#plan").region
-        rows = [row[plan.x : plan.right].rstrip() for row in operator.screen.splitlines()[plan.y : plan.bottom]]
+        rows = [
+            row[plan.x : plan.right].rstrip() for row in operator.screen.splitlines()[plan.y : plan.bottom]
+        ]
         assert "\n".join(rows) + "\n" == snapshot(extension_class=TextFile)
 
 
