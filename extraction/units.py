@@ -24,6 +24,7 @@ _SHOWN_PREFIXES = {
 }
 _SPELLINGS = {"Ω": ("ω", "ohm", "ohms"), "s": ("s", "sec"), "Hz": ("hz",)}
 _UNPREFIXED = {"dBm": ("dbm",), "dB": ("db",), "%": ("%",), "°C": ("°c", "c", "degc", "oc"), "": ()}
+_SMALL = 0.01
 _OTHER_SCALES = {("s", "min"): (60.0, 0.0), ("s", "h"): (3600.0, 0.0), ("°C", "k"): (1.0, -273.15)}
 _QUANTITY = re.compile(r"([-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d{1,4})?)\s*(\S*)")
 _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
@@ -84,12 +85,16 @@ def si_prefix(magnitude: float) -> tuple[float, str]:
     return 10.0**exponent, _SHOWN_PREFIXES[exponent]
 
 
+def _takes_prefix(unit: str) -> bool:
+    return unit not in _UNPREFIXED and not unit.startswith("1/")
+
+
 def format_quantity(value: float | None, unit: str, digits: int = 4) -> str:
     """`4.9e-3, "A"` as `4.9 mA`; a dash where there is no value."""
     if value is None or math.isnan(value):
         return "–"
     rounded = float(f"{value:.{digits}g}")
-    scale, prefix = (1.0, "") if unit in _UNPREFIXED else si_prefix(rounded)
+    scale, prefix = si_prefix(rounded) if _takes_prefix(unit) else (1.0, "")
     return f"{rounded / scale + 0.0:.{max(digits, 3)}g} {prefix}{unit}".strip()
 
 
@@ -97,7 +102,13 @@ def format_estimate(value: float | None, sigma: float | None, unit: str) -> str:
     """`4.81 ± 0.32 Ω`: two digits of sigma, and the value to the same place."""
     if value is None or sigma is None or not (math.isfinite(value) and 0 < sigma < math.inf):
         return format_quantity(value, unit)
-    scale, prefix = (1.0, "") if unit in _UNPREFIXED else si_prefix(max(abs(value), sigma))
+    size = max(abs(value), sigma)
+    if size < _SMALL and not _takes_prefix(unit):
+        exponent = math.floor(math.log10(size))
+        return (
+            f"({format_estimate(value / 10**exponent, sigma / 10**exponent, '')})e{exponent} {unit}".strip()
+        )
+    scale, prefix = si_prefix(size) if _takes_prefix(unit) else (1.0, "")
     places = min(4, max(0, 1 - math.floor(math.log10(sigma / scale))))
     shown_sigma = max(sigma / scale, 10.0**-places)
     return f"{value / scale:.{places}f} ± {shown_sigma:.{places}f} {prefix}{unit}".strip()

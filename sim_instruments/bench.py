@@ -111,8 +111,8 @@ class SimulatedBench:
             self._wafer.move(column, row, subsite)
             self._wafer.set_contact(True)
 
-    def true_elements(self, column: int = 0, row: int = 0) -> dict[str, float]:
-        return dies.extrinsic_elements(self.settings, column, row)
+    def true_elements(self, column: int = 0, row: int = 0, vce: float = 0.0) -> dict[str, float]:
+        return dies.extrinsic_elements(self.settings, column, row, vce)
 
     def is_dead(self, column: int, row: int) -> bool:
         return dies.defect(self.settings, column, row) is not None

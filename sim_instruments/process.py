@@ -69,8 +69,8 @@ class BenchProcess:
     def description(self) -> dict[str, Any]:
         return dict(self._call("description"))
 
-    def true_elements(self, column: int = 0, row: int = 0) -> dict[str, float]:
-        return dict(self._call("true_elements", column, row))
+    def true_elements(self, column: int = 0, row: int = 0, vce: float = 0.0) -> dict[str, float]:
+        return dict(self._call("true_elements", column, row, vce))
 
     def place(self, subsite: int, column: int = 0, row: int = 0) -> None:
         self._call("place", subsite, column, row)

@@ -8,9 +8,10 @@ if TYPE_CHECKING:
     from station.planning.planner import make_plan
     from station.session import Session
     from station.simulation import Simulation
+    from station.sources import load_devices
     from station.store import RunReader
 
-__all__ = ["RunReader", "Session", "Simulation", "load_bench", "load_sequence", "make_plan"]
+__all__ = ["RunReader", "Session", "Simulation", "load_bench", "load_devices", "load_sequence", "make_plan"]
 
 # Imported on first use, so that the command line starts quickly.
 _HOMES = {
@@ -18,6 +19,7 @@ _HOMES = {
     "Session": "session",
     "Simulation": "simulation",
     "load_bench": "config.loading",
+    "load_devices": "sources",
     "load_sequence": "config.loading",
     "make_plan": "planning.planner",
 }

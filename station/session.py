@@ -74,12 +74,13 @@ class Session:
         `time_scale` shortens the sequence's own waits, for a simulated bench that was started separately.
         """
         with ExitStack() as resources:
-            settings, reference = None, None
+            settings, process = None, None
             if isinstance(bench, Simulation):
                 make_plan(sequence)  # a mistake shows before the simulators start
                 settings, time_scale = bench.settings(sequence), bench.time_scale
-                bench, reference = _simulate(settings, resources)
+                bench, process = _simulate(settings, resources)
             plan = make_plan(sequence, bench.bench)
+            reference = simulation.own_elements(process, plan) if process else None
             info = describe_run(sequence, bench, len(plan), labels or {}, settings)
             resources.enter_context(
                 lock_bench(bench.bench, f"the run '{info.sequence_name}' of {info.created}")
@@ -101,13 +102,14 @@ class Session:
         with ExitStack() as resources, ExitStack() as on_failure, RunReader(folder) as run:
             store = RunWriter(run.folder)
             on_failure.callback(store.close)
-            info, reference = run.info, None
+            info, process = run.info, None
             history = History(run.done_indices(), tuple(run.starts()), accept_changes)
             if bench is None and info.simulation is not None:
                 time_scale = info.simulation["time_scale"] if time_scale is None else time_scale
-                bench, reference = _simulate({**info.simulation, "time_scale": time_scale}, resources)
+                bench, process = _simulate({**info.simulation, "time_scale": time_scale}, resources)
             bench = bench or parse_bench(parse_yaml(info.bench_text, info.bench_name))
             plan = stored_plan(info, bench)
+            reference = simulation.own_elements(process, plan) if process else None
             if len(plan) != info.total_points:
                 raise InputError("this bench gives the run another plan", folder, remedy="Use the run's own.")
             resources.enter_context(lock_bench(bench.bench, f"the run in {run.folder.resolve()}"))
@@ -185,6 +187,6 @@ class Session:
         self._publisher.publish(event)
 
 
-def _simulate(settings: Mapping[str, Any], resources: ExitStack) -> tuple[BenchFile, Mapping[str, float]]:
+def _simulate(settings: Mapping[str, Any], resources: ExitStack) -> tuple[BenchFile, BenchProcess]:
     process = resources.enter_context(BenchProcess(settings))
-    return simulation.bench_file(process.description()), process.true_elements()
+    return simulation.bench_file(process.description()), process

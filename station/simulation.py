@@ -2,13 +2,17 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from statistics import median_low
 from typing import Any
 
 import yaml
 
+from extraction.roles import Role
 from extraction.yaml_reader import parse_yaml
+from sim_instruments.process import BenchProcess
 from station.config.loading import BenchFile, SequenceFile, parse_bench
 from station.config.terminals import TERMINALS
+from station.planning.plan import Plan
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,16 @@ class Simulation:
             segments = [[part.start, part.stop, part.points] for part in stimulus.segments]
             settings["calibration"] = {"kind": stimulus.kind, "segments": segments}
         return settings
+
+
+def own_elements(bench: BenchProcess, plan: Plan) -> dict[str, float]:
+    """The simulated device's extrinsic elements, with Csub at the extraction's voltage."""
+    hot = (
+        step for step in plan.steps if step.role is Role.HOT and step.drives["collector"].mode == "voltage"
+    )
+    voltages = [abs(setpoint.levels["collector"]) for step in hot for setpoint in step.setpoints]
+    elements = bench.true_elements(vce=median_low(voltages or [0.0]))
+    return elements if voltages else {name: value for name, value in elements.items() if name != "csub"}
 
 
 def bench_text(description: Mapping[str, Any]) -> str:

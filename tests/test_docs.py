@@ -1,21 +1,33 @@
 """The docs' examples work, and their tables are whole."""
 
+import os
 import re
 import shlex
+import socketserver
+import threading
+import tomllib
 import typing
 
 import pytest
 import typer
 from pydantic import BaseModel
 
+import extraction
+import station
 from extraction.roles import Role
 from extraction.yaml_reader import parse_yaml
+from sim_instruments.bench import SimulatedBench
+from sim_instruments.faults import FAULTS
+from sim_instruments.settings import BenchSettings
 from station import make_plan
 from station.cli.app import app
 from station.config.bench import Bench
-from station.config.loading import parse_sequence
+from station.config.loading import parse_bench, parse_sequence
 from station.config.sequence import Sequence
+from station.simulation import bench_text
+from tests.support.cli import spawn
 from tests.support.data import ROOT
+from tests.support.data_files import Folder, gummel_table, open_pads, shorted_pads, touchstone
 
 PAGES = {page.name: page for page in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))}
 
@@ -67,8 +79,73 @@ def test_every_key_is_documented(page, words):
     assert words - set(re.findall(r"[\w-]+", code)) == set()
 
 
-def test_running_from_python(tmp_path, monkeypatch, capsys):
+def test_running_from_python_and_reading_the_run(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     [example] = blocks("architecture.md", "python")
     exec(example, {})
     assert capsys.readouterr().out == "done 123\n"
+    [example] = blocks("python-api.md", "python")
+    exec(example, names := {})
+    assert re.fullmatch(r"Rbx = [45].\d ± 0.\d Ω, ok\n", capsys.readouterr().out)
+    assert names["network"].params["vce"] > 0
+    assert len(names["rows"]) == len((tmp_path / "results.csv").read_text("utf-8").splitlines()) - 1
+    assert "+ rth=250\n" in (tmp_path / "card" / "model.lib").read_text("utf-8")
+
+
+def test_the_api_page_names_all_that_is_public():
+    text = "".join(PAGES[page].read_text("utf-8") for page in ("python-api.md", "architecture.md"))
+    for package in (extraction, station):
+        assert [name for name in package.__all__ if name not in text or not getattr(package, name)] == []
+
+
+def test_the_example_bench_takes_the_example_power_sweep():
+    [bench], [sequence] = blocks("instruments.md", "yaml"), blocks("large-signal.md", "yaml")
+    bench = parse_bench(parse_yaml(bench, "bench")).bench
+    assert len(make_plan(parse_sequence(parse_yaml(sequence, "example")), bench)) == 28
+
+
+def test_the_example_manifest_and_table(tmp_path):
+    folder = Folder(tmp_path)
+    folder.write("manifest.yaml", blocks("file-formats.md", "yaml")[0])
+    folder.write("two-tone.csv", blocks("large-signal.md", "csv")[0])
+    folder.write("iv.csv", gummel_table().replace("Vbe (V),Vce (V),Ib (uA),Ic (mA)", "V1,V2,I1,I2"))
+    for name, s in (("pads1", open_pads()), ("pads2", shorted_pads()), ("dut", None), ("old1", None)):
+        folder.write(f"{name}.s2p", touchstone(s))
+    device = extraction.load(tmp_path)
+    assert [sweep.role for sweep in device.sweeps] == ["hot", "open", "short"]
+    assert (len(device.curves), device.temperatures(), device.notices) == (2, (25,), ())
+    assert device.power_sweeps[0].im3 == pytest.approx([-89.9, -75.0])
+
+
+def test_the_simulators_page(capsys):
+    exec(blocks("simulators.md", "python")[0], {})
+    assert capsys.readouterr().out == "b2900\n[]\n"
+    named = set(re.findall(r"`(\w+)`", PAGES["simulators.md"].read_text("utf-8")))
+    assert {*FAULTS, *vars(BenchSettings())} - named == set()
+
+
+class _Acme(socketserver.StreamRequestHandler):
+    def handle(self):
+        replies = {b"*IDN?": b"Acme,TC100,7,1.0\n", b"TEMP?": b"41.5\n", b"STABLE?": b"1\n"}
+        for line in self.rfile:
+            self.wfile.write(replies.get(line.strip(), b""))
+
+
+def test_the_example_driver_is_found_through_its_entry_point(tmp_path):
+    folder = Folder(tmp_path)
+    folder.write("acme_chuck.py", blocks("adding-a-driver.md", "python")[0])
+    [(group, points)] = tomllib.loads(blocks("adding-a-driver.md", "toml")[0])["project"][
+        "entry-points"
+    ].items()
+    folder.write("acme-1.dist-info/METADATA", ["Name: acme", "Version: 1"])
+    folder.write("acme-1.dist-info/entry_points.txt", [f"[{group}]", *map(" = ".join, points.items())])
+    with socketserver.ThreadingTCPServer(("127.0.0.1", 0), _Acme) as server, SimulatedBench() as simulated:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        bench = simulated.description() | {"chuck": "hot"}
+        address = f"TCPIP::127.0.0.1::{server.server_address[1]}::SOCKET"
+        bench["instruments"]["hot"] = {"driver": "acme", "address": address}
+        path = folder.write("bench.yaml", bench_text(bench))
+        with spawn("doctor", "--bench", path, env=os.environ | {"PYTHONPATH": str(tmp_path)}) as doctor:
+            out, err = doctor.communicate()
+        server.shutdown()
+    assert (doctor.returncode, "TC100" in out, "41.5 °C" in out) == (0, True, True), out + err

@@ -31,9 +31,10 @@ def is_active(sweep: Sweep) -> bool:
 
 
 def polarity(sweeps: Iterable[Sweep], curves: Iterable[DcCurve]) -> int:
-    """+1 for an npn and −1 for a pnp, by the direction in which most current flows."""
-    flow = 0.0
+    """+1 for an npn and −1 for a pnp, by where Ic turns on, or else by the direction of most current."""
+    flow, turn_on = 0.0, 0.0
     for curve in curves:
+        turn_on += _turn_on(curve)
         is_forward = (curve.vce * curve.ic > 0) & ~(curve.vbe * curve.ic <= 0)
         flow += np.nansum(curve.ib) + curve.ic[is_forward].sum()
     for sweep in sweeps:
@@ -45,7 +46,19 @@ def polarity(sweeps: Iterable[Sweep], curves: Iterable[DcCurve]) -> int:
             flow += 1e-3 * np.sign(direction)
         elif abs(bias.vbe) > _FORWARD and math.isnan(bias.ib) and _input_current(sweep) > _OVERDRIVE_CURRENT:
             flow += math.copysign(_OVERDRIVE_CURRENT, bias.vbe)
-    return -1 if flow < 0 else 1
+    return -1 if (turn_on or flow) < 0 else 1
+
+
+def _turn_on(curve: DcCurve) -> float:
+    """The steps of VBE in which Ic rises as steeply as a junction's current, each with its sign.
+
+    An npn taken far below zero conducts through its substrate diode, with a pnp's signs but no such rise.
+    """
+    with np.errstate(all="ignore"):
+        slope = np.diff(np.log(np.abs(curve.ic))) / np.diff(np.abs(curve.vbe))
+    is_on = (curve.vbe * curve.ic > 0) & (np.abs(curve.vbe) > _FORWARD) & (np.abs(curve.ic) > _ACTIVE_CURRENT)
+    is_steep = np.abs(slope * _THERMAL_VOLTAGE - 1) < 0.5
+    return float(np.sign(curve.vbe[1:][is_on[1:] & is_on[:-1] & is_steep]).sum())
 
 
 def sweep_roles(sweeps: Sequence[Sweep], sign: int) -> list[Role]:

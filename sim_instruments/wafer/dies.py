@@ -44,9 +44,10 @@ def card(settings: BenchSettings, column: int = 0, row: int = 0) -> Card:
     return Card.from_values(_values(settings, column, row), "pnp" if settings.polarity == "pnp" else "npn")
 
 
-def extrinsic_elements(settings: BenchSettings, column: int, row: int) -> dict[str, float]:
-    """The small-signal circuit's extrinsic elements, at 27 °C and with Csub at zero bias."""
+def extrinsic_elements(settings: BenchSettings, column: int, row: int, vce: float) -> dict[str, float]:
+    """The small-signal circuit's extrinsic elements, at 27 °C and with Csub at this |VCE|."""
     values = _values(settings, column, row)
+    values["cjcp"] *= (1 + vce / values["ps"]) ** -values["ms"]
     return {element: values[parameter] for element, parameter in _ELEMENTS.items()}
 
 

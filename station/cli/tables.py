@@ -83,7 +83,10 @@ def points_table(points: Sequence[PointResult], most: int | None = None, width: 
         table.add_column("Source", overflow="fold")
     for name, entries in known:
         largest = max(abs(entry.value or 0.0) for entry in entries if _has_value(entry))
-        scale, prefix = (1.0, "") if UNITS[name] in ("V", "%") else si_prefix(largest / 10)
+        # Up to four digits, where that keeps the column's small values from vanishing.
+        smallest = min(abs(entry.value or 0.0) for entry in entries if _has_value(entry))
+        typical = largest / 10 if smallest < largest / 10 else largest
+        scale, prefix = (1.0, "") if UNITS[name] in ("V", "%") else si_prefix(typical)
         table.add_column(f"{LABELS[name]} \n{prefix}{UNITS[name]} ", justify="right", no_wrap=True)
         columns.append([_number(entry, scale) for entry in entries])
     for row in zip(*columns, strict=True):

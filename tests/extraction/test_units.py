@@ -57,3 +57,8 @@ def test_formatting():
     assert [format_quantity(v, "A") for v in (4.9e-3, 0.99999, 0.0, None)] == ["4.9 mA", "1 A", "0 A", "–"]
     assert format_estimate(4.8123, 0.317, "Ω") == "4.81 ± 0.32 Ω"
     assert format_estimate(410.31e-15, 12e-15, "F") == "410 ± 12 fF"
+
+
+def test_small_numbers_without_a_prefixed_unit_get_an_exponent():
+    assert format_estimate(4.12e-13, 2e-13, "") == "(4.1 ± 2.0)e-13"
+    assert format_estimate(-3.6e-3, 1e-3, "1/K") == "(-3.6 ± 1.0)e-3 1/K"

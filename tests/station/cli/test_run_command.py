@@ -25,8 +25,9 @@ def test_the_demo_recovers_the_simulated_device(tmp_path):
     [folder] = (tmp_path / "runs").iterdir()
     assert {"run.sqlite", "run.log", "results.csv"} <= {path.name for path in folder.iterdir()}
     results = json.loads((folder / "results.json").read_text("utf-8"))
-    own = SimulatedBench().true_elements()
-    for name in ("rbx", "rc", "re", "rbk", "cbk"):
+    own = SimulatedBench().true_elements(vce=results["substrate_vce"])
+    assert float(re.search(r"Csub .* fF +([\d.]+) fF", out)[1]) == pytest.approx(own["csub"] * 1e15, rel=0.01)
+    for name in ("rbx", "rc", "re", "csub", "rbk", "cbk"):
         assert results["extrinsic"][name]["value"] == pytest.approx(own[name], rel=0.15)
     assert len(results["points"]) == 51
 
