@@ -18,6 +18,7 @@ from extraction.units import format_quantity
 _SAME_FREQUENCY = 1e-6  # relative: files round their frequencies
 _PASSIVE_GAIN = 1.02  # what a fair calibration leaves on a lossless standard
 _CLEAR_REFLECTION = 0.5
+_OTHER_RESULT = 0.01
 
 
 def remove_open(s: Complex, s_open: Complex) -> Complex:
@@ -106,7 +107,7 @@ class Pads:
             s = _remove(sweep.s[pads.covered], pads.y_open, pads.z_leads)
         frequency = sweep.frequency[pads.covered]
         bare = replace(sweep, frequency=frequency, s=s, deembedded=True, s_deembedded=None)
-        return bare, _shortcomings(pads, sweep.source)
+        return bare, _shortcomings(pads, sweep.source) + _contradiction(sweep, s, pads.covered)
 
     def network(self, temperature: float | None) -> tuple[Real, Complex, Complex] | None:
         """The frequencies, the pads' parallel Y and the leads' series Z; None without a usable open."""
@@ -185,6 +186,14 @@ def _without_dummies(sweep: Sweep, reason: str) -> tuple[Sweep, list[Notice]]:
     return sweep, [
         Notice("no-dummies", message, "Give an open and a short, unless the pads are already out.")
     ]
+
+
+def _contradiction(raw: Sweep, ours: Complex, covered: Mask) -> list[Notice]:
+    if raw.s_deembedded is None or not np.abs(raw.s_deembedded[covered] - ours).max() > _OTHER_RESULT:
+        return []
+    message = "the file's own de-embedded S-parameters are not what the dummies give, and are not used"
+    remedy = "They may be out of date, or from another method."
+    return [Notice("own-deembedding-differs", message, remedy, raw.source, "info")]
 
 
 def _shortcomings(pads: _PadsOnGrid, source: str) -> list[Notice]:

@@ -85,9 +85,9 @@ def _record_starts(lines: Sequence[Line], width: int, source: Source, *, wrapped
     starts: list[int] = []
     held = 0
     for line in lines:
-        if not held:
-            starts.append(line.number)
         count = len(split_numbers(line.text))
+        if not held and (count or not wrapped):
+            starts.append(line.number)
         if held + count > width or (count < width and not wrapped):
             parse_row(line, source)
             raise _wrong_count(held or count, width, starts[-1], source)

@@ -30,6 +30,7 @@ def _comments(result: VbicResult) -> list[str]:
     return [
         f"VBIC card of {name or 'a transistor'}, extracted by hbt-station",
         "Pins: collector, base, emitter, substrate. The pads are not included.",
+        "ngspice 39 is right only in DC, and only at the temperature TNOM.",
         f"RMS errors for {result.scope.replace('°', '')}:",
         errors,
         *([f"Steps without data: {skipped}"] if skipped else []),

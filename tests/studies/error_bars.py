@@ -6,7 +6,7 @@ from collections import defaultdict
 import numpy as np
 
 from extraction.smallsignal.pipeline import extract
-from tests.support.hybrid_pi import random_transistor, sige, with_noise
+from tests.support.hybrid_pi import estimates_at, random_transistor, sige, with_noise
 
 CASES = {
     "all sweeps, noise 0.001": ({}, {"additive": 1e-3}),
@@ -19,8 +19,7 @@ CASES = {
 
 def hits(extraction, truth):
     """Whether each element's interval holds its true value, at the bias that `truth` describes."""
-    point = min(extraction.points, key=lambda point: abs(point.elements["gm0"].value - truth["gm0"]))
-    found = {**extraction.extrinsic, **point.elements}
+    found = estimates_at(extraction, truth)
     return {
         name: abs(found[name].value - value) <= 1.96 * found[name].sigma
         for name, value in truth.items()

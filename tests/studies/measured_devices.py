@@ -9,10 +9,9 @@ from extraction.files import load
 from extraction.smallsignal.options import Options
 from extraction.smallsignal.output import to_json
 from extraction.smallsignal.pipeline import extract
-from tests.support.data import PUBLIC_DATA
+from tests.support.data import PUBLIC_DATA, WITH_DUMMIES
 from tests.support.hybrid_pi import VT
 
-WITH_DUMMIES = ("npn13g2_T03", "npn13g2l_T01", "npn13g2l_T02")
 OPTIONS = Options(band=(1e9, 65e9))
 POSITIVE = ("rbi", "rpi", "cpi", "cbci", "cbcx", "gm0", "rbx", "rc", "re")
 

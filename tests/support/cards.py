@@ -3,6 +3,10 @@
 import numpy as np
 
 from extraction.vbic.card import Card
+from extraction.vbic.model.circuit import Circuit
+from extraction.vbic.model.dc import Source, solve_dc
+from extraction.vbic.spice import parse_card
+from tests.support import ngspice
 
 # fmt: off
 _LOG_UNIFORM = {
@@ -46,6 +50,10 @@ def random_card(seed, polarity="npn", optional=True):
     values |= {name: random.uniform(*span) for name, span in _UNIFORM.items()}
     if optional:
         values |= {name: random.uniform(*span) for name, span in _OPTIONAL.items() if random.random() < 0.5}
+    if polarity == "pnp":
+        values.pop(
+            "avcx1", None
+        )  # In a pnp the standard's code reverses this current, and we mirror the npn.
     return Card.from_values(values, polarity)
 
 
@@ -61,3 +69,15 @@ def biases_in_all_regions():
     vbe, vce = np.tile(points, (3, 1)).T
     # Keep the currents alike at every temperature.
     return vbe - 1.2e-3 * (temperature - 27) * (vbe > 0.5), vce, temperature
+
+
+def gummel_here_and_in_ngspice(text):
+    card = parse_card(text)
+    vbe, vce = card.sign * np.linspace(0.6, 0.9, 16), card.sign * 1.2
+    circuit = [text, "x1 c b 0 0 dut", "vb b 0 0", f"vc c 0 {vce}", ".options reltol=1e-6"]
+    circuit.append(f".temp {card['tnom']}")  # the only temperature at which ngspice 39 is right
+    theirs = -ngspice.simulate(
+        circuit, f"dc vb {vbe[0]} {vbe[-1] * 1.0001} {card.sign * 0.02}", "i(vb) i(vc)"
+    )
+    ours = solve_dc(Circuit(card), Source(vbe), Source(vce), temperature=card["tnom"])
+    return np.column_stack([ours.ib, ours.ic]), theirs

@@ -185,3 +185,13 @@ def random_transistor(rng):
     grid = np.geomspace if rng.random() < 0.3 else np.linspace
     frequency = grid(top / about(100), top, int(about(45)))
     return Transistor(e, cutoff, frequency, about(2.0, 1.5), rng.uniform(0.75, 0.95), rng.uniform(1.0, 1.1))
+
+
+def estimates_at(extraction, truth):
+    """The whole circuit at the bias that `truth` describes."""
+    point = min(extraction.points, key=lambda point: abs(point.elements["gm0"].value - truth["gm0"]))
+    return extraction.elements_at(point)
+
+
+def values_at(extraction, truth):
+    return {name: e.value for name, e in estimates_at(extraction, truth).items() if name in truth}

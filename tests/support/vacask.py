@@ -84,7 +84,9 @@ def dc(card_text, base, collector, temperature=27.0, base_forced="voltage", coll
             f"s{pin} ({pin} 0) vsource dc=0" if forced == "voltage" else f"s{pin} (0 {pin}) isource dc=0"
         )
     biases = np.column_stack(np.broadcast_arrays(np.atleast_1d(base), collector, temperature)).astype(float)
-    results = _at_each(lines, biases, lambda k: [f"analysis p{k} op"], [f"p{k}" for k in range(len(biases))])
+    results = _at_each(
+        lines, biases, lambda k: [f'analysis p{k} op nodeset="near"'], [f"p{k}" for k in range(len(biases))]
+    )
 
     def column(name):
         return np.array([result[name][0] if result else np.nan for result in results.values()])
@@ -107,7 +109,7 @@ def y_parameters(
     def analyses(k):
         for driven, idle in ("bc", "cb"):
             yield from (f'alter instance("s{driven}") mag=1', f'alter instance("s{idle}") mag=0')
-            yield f"analysis {driven}{k} ac values=[{listed}]"
+            yield f'analysis {driven}{k} ac values=[{listed}] nodeset="near"'
 
     results = _at_each(lines, biases, analyses, [f"{pin}{k}" for k in range(len(biases)) for pin in "bc"])
     y = np.full((len(biases), len(frequency), 2, 2), np.nan, dtype=complex)
@@ -121,5 +123,7 @@ def _at_each(lines, biases, analyses, names):
     lines = [*lines, "control", 'options rawfile="binary" reltol=1e-7 vntol=1e-9 abstol=1e-14']
     for k, (base, collector, temperature) in enumerate(biases.tolist()):
         lines += [f"options temp={temperature!r}", f'alter instance("sb") dc={base!r}']
-        lines += [f'alter instance("sc") dc={collector!r}', *analyses(k)]
+        lines += [f'alter instance("sc") dc={collector!r}']
+        # Now and then VACASK stops at a point that is no solution. From there, it goes on to the true one.
+        lines += [f'analysis near{k} op store="near" write=0', *analyses(k)]
     return run([*lines, "endc"], names)

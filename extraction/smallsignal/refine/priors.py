@@ -53,6 +53,8 @@ TRENDS = {
 _TREND_ROWS = [ELEMENTS.index(element) - SHARED for element, _ in TRENDS]
 _JUNCTION_POTENTIAL = 0.8
 _TYPICAL_BETA = 100.0
+_MOST_GM = 1.5
+_GM_NOISE = 2e-3  # S
 
 
 @dataclass(frozen=True)
@@ -173,6 +175,8 @@ def _features(trace: Trace, scales: Scales) -> dict[str, float]:
     )
     # Avalanche takes from the base current, which then no longer tells Rπ.
     avalanche = vcb > 0.05 and bias.ic > 1.2 * scales.beta * bias.ib
+    # No transistor has a gm well above Ic/Vt, so then the reading belongs to something else.
+    has_ic = hot and bias.ic > 0 and trace.sizes.gm < _MOST_GM * trace.ideal_gm + _GM_NOISE
     gain = hot * trace.sizes.gm * scales.rb / 2
     return {
         "level": 1.0,
@@ -182,9 +186,9 @@ def _features(trace: Trace, scales: Scales) -> dict[str, float]:
         "vcb": vcb,
         "vcb²": vcb**2,
         "drive": gain / (1 + gain),
-        "ic": float(hot and bias.ic > 0),
+        "ic": float(has_ic),
         "ib": float(hot and bias.ib > 0 and not avalanche),
-        "shortfall": max(0.0, 1 - trace.sizes.gm / trace.ideal_gm) if hot and bias.ic > 0 else 0.0,
+        "shortfall": max(0.0, 1 - trace.sizes.gm / trace.ideal_gm) if has_ic else 0.0,
     }
 
 

@@ -1,0 +1,87 @@
+from dataclasses import replace
+
+import pytest
+from numpy.testing import assert_allclose
+
+from extraction import Dataset, InputError, Role, VbicOptions, extract_vbic, load, write_vbic
+from extraction.estimate import Status
+from extraction.vbic.spice import parse_card, read_card, spice_text
+from extraction.vbic.verify import verify_card
+from tests.studies.vbic_cards import recovery
+from tests.support import scoring
+from tests.support.cards import gummel_here_and_in_ngspice, random_card
+from tests.support.data import WITH_DUMMIES
+from tests.support.technologies import TECHNOLOGIES
+from tests.support.vbic_data import measure, with_noise
+
+MOST = {"gummel_ic": 2.5, "gummel_ib": 5, "output_ic": 3.5, "ft": 3, "fmax": 4.5, "s_hot": 5, "s_cold": 3}
+
+
+@pytest.mark.parametrize("device", WITH_DUMMIES)
+def test_cards_of_measured_devices_meet_the_yardstick_and_run_in_ngspice(public_data, tmp_path, device):
+    if not scoring.SCORER.exists():
+        pytest.skip(f"there is no {scoring.SCORER}")
+    result = extract_vbic(load(public_data / "ihp" / device))
+    card = write_vbic(result, tmp_path)
+    assert {name: error for name, error in scoring.score(card, device).items() if error > MOST[name]} == {}
+    assert {step.name for step in result.steps if step.skipped} >= {"temperature", "flyback", "reverse"}
+    assert result.parameters["ea"].status is Status.ASSUMED
+    assert_allclose(*gummel_here_and_in_ngspice(card.read_text("utf-8")), rtol=1e-3, atol=1e-11)
+
+
+@pytest.mark.parametrize("device", WITH_DUMMIES)
+def test_a_foundry_card_is_recovered_from_its_own_data(public_data, device):
+    for name, (truth, found) in recovery(device).items():
+        is_close = found.value == pytest.approx(truth, rel=0.1, abs=0)
+        assert is_close or (found.status is Status.WEAK and abs(found.value - truth) <= 1.96 * found.sigma), (
+            name
+        )
+
+
+@pytest.mark.parametrize("name", TECHNOLOGIES)
+def test_other_technologies_need_no_start_values(name):
+    technology = TECHNOLOGIES[name]
+    dataset = measure(technology.card, technology.vbe[1] + 0.03, technology.top, top_vce=technology.vce[1])
+    dataset = with_noise(dataset, 0)
+    result, noise = extract_vbic(dataset), verify_card(parse_card(technology.card), dataset, VbicOptions())
+    assert result.card.polarity == technology.polarity
+    assert result.summary == pytest.approx(noise.summary, abs=1)
+
+
+@pytest.fixture(scope="module")
+def simulated():
+    card = random_card(1, optional=False)
+    return card, measure(spice_text(card), top_vbe=0.9, top_frequency=30e9, temperatures=(27.0,))
+
+
+def test_a_gummel_plot_alone_gives_a_dc_card_and_names_what_it_lacks(simulated):
+    card, dataset = simulated
+    result = extract_vbic(Dataset(curves=dataset.curves[:1]))
+    assert result.parameters["nf"].value == pytest.approx(card["nf"], abs=0.03)
+    assert result.parameters["tf"].status is Status.ASSUMED
+    assert "needs cold S-parameters" in result.steps[0].skipped
+    assert "vbic-dc-only" in {notice.code for notice in result.notices}
+
+
+def test_fixed_values_bounds_and_progress(simulated):
+    card, dataset = simulated
+    options, shares = VbicOptions(fixed={"rth": 123.0}, bounds={"re": (2 * card["re"], 3 * card["re"])}), []
+    result = extract_vbic(dataset, options, lambda what, share: shares.append(share))
+    assert (result.card["rth"], result.parameters["rth"].status) == (123.0, Status.ASSUMED)
+    assert (result.card["re"], result.parameters["re"].note) == (pytest.approx(2 * card["re"]), "at a bound")
+    assert (shares == sorted(shares), shares[-1]) == (True, 1.0)
+    assert all(step.figures for step in result.steps if not step.skipped)
+
+
+def test_verification_finds_no_error_in_the_true_card_and_a_known_one_in_another(simulated, tmp_path):
+    card, dataset = simulated
+    (tmp_path / "true.lib").write_text(spice_text(card), "utf-8")
+    assert max(verify_card(read_card(tmp_path / "true.lib"), dataset, VbicOptions()).summary.values()) < 0.1
+    stronger = replace(card, parameters={**card.parameters, "is": 1.1 * card["is"]})
+    errors = verify_card(stronger, dataset, VbicOptions(vbe=(0.55, 0.7))).summary
+    assert errors["gummel_ic"] == pytest.approx(10, abs=0.5)
+
+
+def test_cold_sweeps_alone_are_refused(simulated):
+    with pytest.raises(InputError, match="needs a Gummel plot"):
+        extract_vbic(Dataset(sweeps=simulated[1].with_role(Role.CUTOFF)))

@@ -1,0 +1,18 @@
+"""A card's errors on a measured device, by a script that runs it in VACASK and shares no code with ours."""
+
+import json
+import subprocess
+import sys
+
+from tests.support.data import PUBLIC_DATA
+
+SCORER = PUBLIC_DATA.parent / "tools" / "score_card.py"
+
+
+def score(card, device):
+    command = [sys.executable, SCORER, card, PUBLIC_DATA / "ihp" / device, "--json"]
+    return json.loads(subprocess.run(command, check=True, capture_output=True).stdout)
+
+
+def foundry_card(device):
+    return PUBLIC_DATA / "foundry-cards" / f"{device}.lib"
