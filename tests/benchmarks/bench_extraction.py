@@ -1,6 +1,5 @@
 """One sweep's extraction against the usual library calls, and the joint fit against itself."""
 
-import tracemalloc
 from dataclasses import replace
 
 import numpy as np
@@ -16,7 +15,7 @@ from extraction.smallsignal.options import Options
 from extraction.smallsignal.pipeline import extract, extract_with_model
 from extraction.smallsignal.refine.priors import LOGARITHMIC, SHARED
 from extraction.smallsignal.screening import admit
-from tests.benchmarks.ratio import Ratio, best_time
+from tests.benchmarks.ratio import Ratio, best_time, peak_memory
 from tests.support.data import PUBLIC_DATA
 from tests.support.hybrid_pi import sige, with_noise, with_pads
 
@@ -102,11 +101,7 @@ def joint_fit(dataset):
     tenfold = replace(dataset, sweeps=(*dataset.sweeps, *copies))
 
     def memory(data):
-        tracemalloc.start()
-        extract(data, options)
-        peak = tracemalloc.get_traced_memory()[1]
-        tracemalloc.stop()
-        return peak
+        return peak_memory(lambda: extract(data, options))
 
     once, ten_times = (best_time(lambda data=data: extract(data, options), 2) for data in (dataset, tenfold))
     yield Ratio("Extraction of npn13g2_T03", "its budget", once, 10.0, at_most=1.0)

@@ -4,6 +4,7 @@ import time
 
 import numpy as np
 
+from station import RunReader
 from tests.benchmarks.console_run import hot_sweep_in_console
 from tests.benchmarks.ratio import Ratio
 
@@ -53,7 +54,5 @@ def measure():
 
 
 def _done(folder):
-    from station import RunReader
-
     with RunReader(folder) as run:
         return run.done_count()

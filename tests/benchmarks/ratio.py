@@ -1,6 +1,7 @@
 """A benchmark's result: ours against a reference, measured side by side."""
 
 import time
+import tracemalloc
 from dataclasses import dataclass
 
 
@@ -32,3 +33,11 @@ def best_time(work, repeats=5):
         work()
         timings.append(time.perf_counter() - start)
     return min(timings)
+
+
+def peak_memory(work):
+    tracemalloc.start()
+    work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
