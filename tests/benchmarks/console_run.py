@@ -9,7 +9,7 @@ from station.simulation import bench_text
 from tests.support.runs import CUTOFF, OPEN, OVERDRIVEN, RF, SHORT, sequence_text, step, volts
 from tests.support.terminal import in_terminal
 
-NPLC = 0.01
+NPLC = 1
 
 
 @contextmanager
