@@ -2,7 +2,7 @@
 
 import contextlib
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from extraction.errors import InputError
@@ -20,12 +20,13 @@ def save_new(folder: Path, texts: Mapping[str, str]) -> list[Path]:
     return list(files)
 
 
-def save_text(path: Path, text: str) -> None:
+def save_text(path: Path, text: str | Iterable[str]) -> None:
     """Write beside the file and then rename, so that a full disk never leaves half a file."""
     partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        partial.write_text(text, encoding="utf-8", errors="replace", newline="")
+        with partial.open("w", encoding="utf-8", errors="replace", newline="") as file:
+            file.writelines([text] if isinstance(text, str) else text)
         partial.replace(path)
     except OSError as error:
         remedy = "Close it if another program has it open, or choose another folder."

@@ -4,7 +4,8 @@ import csv
 import io
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from itertools import chain
 from os import PathLike
 from pathlib import Path
 
@@ -28,18 +29,27 @@ def write_csv(path: str | PathLike[str], rows: Iterable[Row]) -> None:
 
 
 def csv_text(rows: Iterable[Row]) -> str:
-    rows = list(rows)
-    columns = _columns(rows)
+    kept = list(rows)
+    return "".join(csv_lines(lambda: kept))
+
+
+def csv_lines(rows: Callable[[], Iterable[Row]]) -> Iterator[str]:
+    """For a table too long to hold at once. `rows` is called for each pass over it."""
+    columns = _columns(rows())
+    texts = chain(columns, (value for row in rows() for value in row.values() if isinstance(value, str)))
+    if not all(text.isascii() for text in texts):
+        yield "\ufeff"  # without it, Excel takes the file to be in the local code page
+    yield _line(columns)
+    yield from (_line(map(row.get, columns)) for row in rows())
+
+
+def _line(values: Iterable[object]) -> str:
     buffer = io.StringIO()
-    writer = csv.writer(buffer, lineterminator="\n")
-    writer.writerow(map(_cell, columns))
-    writer.writerows([_cell(row.get(column)) for column in columns] for row in rows)
-    text = buffer.getvalue()
-    # Excel takes a file without a byte-order mark to be in the local code page.
-    return text if text.isascii() else "\ufeff" + text
+    csv.writer(buffer, lineterminator="\n").writerow(map(_cell, values))
+    return buffer.getvalue()
 
 
-def _columns(rows: list[Row]) -> list[str]:
+def _columns(rows: Iterable[Row]) -> list[str]:
     """A column that only some rows have stands after its neighbour in those."""
     columns: list[str] = []
     for layout in dict.fromkeys(tuple(row) for row in rows):

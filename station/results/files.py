@@ -3,13 +3,14 @@
 import json
 import time
 import zlib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from extraction.files import safe_name
-from extraction.files.results_table import result_rows, write_csv
+from extraction.files.results_table import result_rows
 from extraction.files.saving import save_text
+from extraction.files.spreadsheet import Row, csv_lines
 from extraction.notice import Notice
 from extraction.smallsignal.output import to_json
 from extraction.smallsignal.results import Extraction
@@ -67,13 +68,23 @@ class ResultFiles:
         if not self._rows and (self._folder / _CSV).exists():
             return  # a resumed run keeps its earlier results until there are new ones
         started = time.monotonic()
-        documents = [zlib.decompress(packed).decode() for packed in self._documents.values()]
-        body = documents[0][1:-1] if len(documents) == 1 else '"devices": [\n' + ",\n".join(documents) + "\n]"
-        save_text(self._folder / _JSON, f'{{"last_point": {json.dumps(last_point)}, {body}}}\n')
-        del documents, body
-        rows = (row for packed in self._rows.values() for row in json.loads(zlib.decompress(packed)))
-        write_csv(self._folder / _CSV, rows)
+        save_text(self._folder / _JSON, self._json_pieces(last_point))
+        save_text(self._folder / _CSV, csv_lines(self._all_rows))
         self._next_write = time.monotonic() + _REST_PER_WRITE * (time.monotonic() - started)
+
+    def _json_pieces(self, last_point: int | None) -> Iterator[str]:
+        documents = (zlib.decompress(packed).decode() for packed in self._documents.values())
+        yield f'{{"last_point": {json.dumps(last_point)}, '
+        if len(self._documents) == 1:
+            yield next(documents)[1:-1]
+        else:
+            yield '"devices": [\n'
+            yield from (",\n" * bool(number) + document for number, document in enumerate(documents))
+            yield "\n]"
+        yield "}\n"
+
+    def _all_rows(self) -> Iterator[Row]:
+        return (row for packed in self._rows.values() for row in json.loads(zlib.decompress(packed)))
 
     def write_card(self, device: Site, result: "VbicResult") -> Path:
         from extraction.vbic.output import write_vbic

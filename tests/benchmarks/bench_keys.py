@@ -36,21 +36,18 @@ def measure():
     answers = []
     with hot_sweep_in_console(2500, 4, time_scale=0) as (terminal, folder):
         terminal.sees(" fT against Ic ")
-        while (done := _done(folder)) < 9_700:
+        while _done(folder) < 9_700:
             for key, answer in ROUND:
                 time.sleep(BETWEEN_KEYS)
                 start = time.perf_counter()
                 terminal.press(key)
                 terminal.sees(answer.removeprefix("─"))
                 if answer:
-                    answers.append((done, time.perf_counter() - start, key))
-    seconds = np.array([a[1] for a in answers])
-    for key in dict(ROUND):
-        mine = [a[1] for a in answers if a[2] == key]
-        print(repr(key), [round(1e3 * x) for x in mine[:3] + mine[-8:]])
+                    answers.append(time.perf_counter() - start)
+    seconds = np.array(answers)
     work = f"{seconds.size} keys during a run of 10,000 points"
-    yield Ratio(f"{work}, the median", "100 ms", float(np.median(seconds)), LIMIT)
-    yield Ratio(f"{work}, the slowest", "100 ms", float(seconds.max()), LIMIT, at_most=1.0)
+    yield Ratio(f"{work}, the median", "the limit", float(np.median(seconds)), LIMIT)
+    yield Ratio(f"{work}, the slowest", "the limit", float(seconds.max()), LIMIT, at_most=1.0)
 
 
 def _done(folder):

@@ -15,6 +15,8 @@ from station.ui.model.board import Board
 from station.ui.model.results import SiteResults
 from station.ui.plot.traces import CHOSEN
 
+_MOST_DRAWN = 1000  # more would keep the keys waiting
+_GOLDEN_RATIO = (5**0.5 - 1) / 2
 _LEADING = ("ft", "fmax", "e_tot")
 _REGRESSED = {Role.OVERDRIVEN: ("rbx", "re"), Role.CUTOFF: ("cbep", "cbcp"), Role.SUBSTRATE: ("csub", "rbk")}
 _SWEEP_FIGURES = {
@@ -127,7 +129,13 @@ def _marked(found: SiteResults, name: str, against: str, chosen: PointResult | N
 
 @lru_cache(maxsize=8)
 def _against_bias(found: SiteResults, _revision: int, name: str, against: str) -> Figure:
-    return against_bias(list(found.points.values()), name, against)
+    points = found.points
+    # Unlike every n-th point, this never falls in step with a nested sweep.
+    shown = [point for n, point in points.items() if n * _GOLDEN_RATIO % 1 * len(points) < _MOST_DRAWN]
+    figure = against_bias(shown, name, against)
+    if len(shown) == len(points):
+        return figure
+    return replace(figure, caption=f"A sample: {len(shown)} of {len(points)} points. {figure.caption}")
 
 
 _dc_figures = lru_cache(maxsize=1)(dc_figures)
