@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 
 from extraction.estimate import Estimate
-from extraction.smallsignal.circuit import inner_admittance
 from extraction.smallsignal.direct.abcd import abcd_elements
 from extraction.smallsignal.direct.closed_form import closed_form_elements
 from extraction.smallsignal.direct.regression import Regressions
@@ -19,7 +18,7 @@ def direct_intrinsic(
 ) -> tuple[dict[str, Estimate], Regressions]:
     """By the closed-form method if `options` names it, and otherwise by the ABCD method."""
     variants = Variants(trace, extrinsic, options.regression_bands)
-    y = inner_admittance(variants.circuit, trace.jw, variants.s)
+    y = variants.inner_admittance()
     method = closed_form_elements if options.method == "closed-form" else abcd_elements
     results = {name: value_and_sigma(rows) for name, rows in method(y, trace.omega, variants.fit).items()}
     found = {"rbc": graded_leakage("rbc", *results.pop("gbc"))} if "gbc" in results else {}

@@ -10,9 +10,9 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from extraction.arrays import Real
+from extraction.arrays import Complex, Real
 from extraction.estimate import Estimate
-from extraction.smallsignal.circuit import Circuit
+from extraction.smallsignal.circuit import Circuit, inner_admittance
 from extraction.smallsignal.direct.regression import FEWEST_IN_BAND, Regressions
 from extraction.smallsignal.grading import circuit_value
 from extraction.smallsignal.options import Band
@@ -35,6 +35,14 @@ class Variants:
         self.circuit = Circuit(**values)
         self.s = np.broadcast_to(trace.s[:, :, None], (2, 2, rows, trace.jw.size))
         self.fit = Regressions(trace.omega, bands, partial(_row_weights, rows))
+        self._trace, self._values = trace, values
+
+    def inner_admittance(self) -> Complex:
+        """For each row. Those that differ only in their frequencies share one evaluation."""
+        last_unmoved = _FIRST_MOVED - 1
+        distinct = Circuit(**{name: rows[last_unmoved:] for name, rows in self._values.items()})
+        y = inner_admittance(distinct, self._trace.jw, self.s[:, :, last_unmoved:])
+        return y[:, :, np.maximum(0, np.arange(self.s.shape[2]) - last_unmoved)]
 
 
 @lru_cache(maxsize=64)
