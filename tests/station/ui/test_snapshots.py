@@ -35,7 +35,7 @@ async def test_the_plan_on_the_start_screen(snapshot, lab):
     """The plan alone, as the form beside it is drawn by Textual and changes with its version."""
     (lab / "map.yaml").write_text(SEQUENCE, "utf-8")
     async with operating() as operator:
-        await operator.sees("48 points")
+        await operator.sees("48 points", "1 GHz to 40 GHz")  # the last line shows a layout after the first
         plan = operator.app.screen.query_one("#plan").region
         rows = [
             row[plan.x : plan.right].rstrip() for row in operator.screen.splitlines()[plan.y : plan.bottom]
