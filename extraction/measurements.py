@@ -16,6 +16,7 @@ from extraction.roles import Role
 Forced = Literal["voltage", "current"]
 
 SAME_TEMPERATURE = 1.5  # K: readings this close belong to one chuck setting
+ROOM_TEMPERATURE = 27.0  # °C, for data that does not say
 
 
 @dataclass(frozen=True)
@@ -116,6 +117,13 @@ class Dataset:
             if not distinct or temperature - distinct[-1] > SAME_TEMPERATURE:
                 distinct.append(temperature)
         return tuple(distinct)
+
+    def by_temperature(self) -> dict[float | None, Self]:
+        """The measurements at each temperature. With a single one, or none known, that is all of them."""
+        temperatures = self.temperatures()
+        if len(temperatures) > 1:
+            return {temperature: self.at_temperature(temperature) for temperature in temperatures}
+        return {next(iter(temperatures), None): self}
 
     def at_temperature(self, temperature: float) -> Self:
         """The measurements at one temperature, with the dummies measured nearest to it."""

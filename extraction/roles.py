@@ -20,3 +20,6 @@ class Role(StrEnum):
     @property
     def is_dummy(self) -> bool:
         return self in (Role.OPEN, Role.SHORT)
+
+
+COLD = (Role.CUTOFF, Role.SUBSTRATE)

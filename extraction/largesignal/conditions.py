@@ -8,6 +8,7 @@ import numpy as np
 
 from extraction.arrays import Complex, Real
 from extraction.errors import InputError
+from extraction.measurements import ROOM_TEMPERATURE
 from extraction.twoport import Z0
 from extraction.units import format_quantity
 from extraction.vbic.card import Card
@@ -18,7 +19,6 @@ from extraction.vbic.model.temperature import ZERO_CELSIUS
 # From frequencies to the pads' parallel admittance and, inside it, their series impedance: each (n, 2, 2).
 PadModel = Callable[[Real], tuple[Complex, Complex]]
 
-ROOM_TEMPERATURE = 27.0
 
 _WIDEST_SPACING = 0.2  # of the frequency: any wider, and IM5 runs into the mixing products near DC
 _ABOUT_ONSET = (-0.4, 0.8)  # V

@@ -9,12 +9,11 @@ import numpy as np
 from extraction.deembedding import Pads
 from extraction.measurements import Sweep
 from extraction.notice import Notice
-from extraction.roles import Role
+from extraction.roles import COLD, Role
 from extraction.smallsignal import checks
 from extraction.smallsignal.options import Band
 from extraction.smallsignal.trace import FEWEST_FREQUENCIES, Trace, trace_of
 
-COLD = (Role.CUTOFF, Role.SUBSTRATE)
 _USED = (Role.OVERDRIVEN, *COLD, Role.HOT)
 
 

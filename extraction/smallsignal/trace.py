@@ -9,7 +9,7 @@ from typing import TypeVar
 import numpy as np
 
 from extraction.arrays import Complex, Real
-from extraction.measurements import Bias, Sweep
+from extraction.measurements import ROOM_TEMPERATURE, Bias, Sweep
 from extraction.smallsignal.options import Band
 from extraction.twoport import s_to_y
 
@@ -17,7 +17,6 @@ T = TypeVar("T")
 
 FEWEST_FREQUENCIES = 4
 _BOLTZMANN_OVER_CHARGE = 8.617333262e-5  # V/K
-_ROOM_TEMPERATURE = 27.0
 _TINY = 1e-30
 
 
@@ -57,7 +56,7 @@ class Trace:
 
     @property
     def thermal_voltage(self) -> float:
-        celsius = _ROOM_TEMPERATURE if self.sweep.temperature is None else self.sweep.temperature
+        celsius = ROOM_TEMPERATURE if self.sweep.temperature is None else self.sweep.temperature
         return _BOLTZMANN_OVER_CHARGE * (celsius + 273.15)
 
     @property

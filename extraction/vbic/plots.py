@@ -6,10 +6,10 @@ import numpy as np
 
 from extraction.arrays import Real
 from extraction.figure import Axis, Figure, Series
-from extraction.roles import Role
+from extraction.roles import COLD, Role
 from extraction.twoport import entries, s_to_y
 from extraction.units import format_quantity
-from extraction.vbic.data.tables import COLD, Points, Spectra
+from extraction.vbic.data.tables import Points, Spectra
 
 VBE, VCE, VBC = (Axis(name, "V") for name in ("VBE", "VCE", "VBC"))
 

@@ -10,12 +10,12 @@ from extraction.arrays import Mask, Real
 from extraction.errors import InputError
 from extraction.measurements import Dataset
 from extraction.notice import Notice
-from extraction.roles import Role
+from extraction.roles import COLD, Role
 from extraction.twoport import y_to_s
 from extraction.vbic.card import Card
 from extraction.vbic.data.reading import cutoff_frequencies
 from extraction.vbic.data.survey import ABOVE_FLOOR, Survey, survey
-from extraction.vbic.data.tables import COLD, Points, Spectra
+from extraction.vbic.data.tables import Points, Spectra
 from extraction.vbic.model.ac import y_parameters
 from extraction.vbic.model.circuit import Circuit
 from extraction.vbic.model.dc import solve_drive

@@ -68,8 +68,7 @@ def _extract_device(
     options: Mapping[str, Options], dataset: Dataset, progress: Progress | None
 ) -> list[ByMethod]:
     """One entry for each temperature."""
-    temperatures = dataset.temperatures()
-    parts = [dataset.at_temperature(t) for t in temperatures] if len(temperatures) > 1 else [dataset]
+    parts = dataset.by_temperature().values()
     results = [{name: extract(part, chosen, progress) for name, chosen in options.items()} for part in parts]
     extractions = [extraction for result in results for extraction in result.values()]
     if not any(map(_found_anything, extractions)):

@@ -35,7 +35,7 @@ _POINT_COLUMNS = (
 _COLUMN_WIDTH = 8
 
 
-def _table(title: str, caption: str = "") -> Table:
+def titled_table(title: str, caption: str = "") -> Table:
     return Table(
         title=Text(title, style="bold"),
         caption=caption or None,
@@ -56,7 +56,7 @@ def _cell(name: str, estimate: Estimate | None, *, marked: bool = False) -> Text
 
 def extrinsic_table(extrinsic: Mapping[str, Estimate], reference: Mapping[str, float] | None = None) -> Table:
     """With `reference`, each element beside the value that it should have."""
-    table = _table("Extrinsic elements")
+    table = titled_table("Extrinsic elements")
     table.add_column("Element")
     for heading in ("Value", "Device's own") if reference else ("Value",):
         table.add_column(heading, justify="right", no_wrap=True)
@@ -73,7 +73,7 @@ def points_table(points: Sequence[PointResult], most: int | None = None, width: 
     """One row for each bias, or for `most` of them; as many elements as fit in `width` characters."""
     shown = evenly(points, most or len(points))
     count = f"{len(shown)} of {len(points)}" if len(shown) < len(points) else str(len(points))
-    table = _table(f"Bias points ({count})", _LEGEND)
+    table = titled_table(f"Bias points ({count})", _LEGEND)
     unbiased = any(math.isnan(point.bias.vbe) for point in shown)
     cells = [[_point_entry(point, name) for point in shown] for name in _POINT_COLUMNS]
     known = [(n, c) for n, c in zip(_POINT_COLUMNS, cells, strict=True) if any(map(_has_value, c))]
@@ -117,7 +117,9 @@ def methods_table(by_method: Mapping[str, Extraction]) -> Table:
     """The extrinsic elements, and the intrinsic ones at peak fT, with one column for each method."""
     first = next(iter(by_method.values()))
     index = first.points.index(peak_point(first.points)) if first.points else None
-    table = _table("Elements" if index is None else f"Elements at {_where(first.points[index])}", _LEGEND)
+    table = titled_table(
+        "Elements" if index is None else f"Elements at {_where(first.points[index])}", _LEGEND
+    )
     table.add_column("Element")
     for method in by_method:
         table.add_column(method.replace(",", "\n"), justify="right")

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from rich import box
 from rich.table import Table
 from rich.text import Text
 
@@ -10,20 +9,13 @@ from extraction.estimate import Estimate, Status
 from extraction.units import format_estimate, format_quantity
 from extraction.vbic.names import PARAMETERS
 from extraction.vbic.results import QUANTITY_LABELS, SUMMARY_LABELS, StepResult, Verification
+from station.cli.tables import titled_table
 
 _PARAMETER_WIDTH = 34
 
 
-def _table(title: str, caption: str = "") -> Table:
-    heading = Text(title, style="bold")
-    table = Table(title=heading, caption=caption or None, box=box.SIMPLE_HEAD, show_edge=False)
-    table.title_justify = table.caption_justify = "left"
-    table.padding = 0, 0, 0, 1
-    return table
-
-
 def steps_table(steps: Iterable[StepResult]) -> Table:
-    table = _table("Steps")
+    table = titled_table("Steps")
     table.add_column("Step", no_wrap=True)
     table.add_column("Outcome")
     for step in steps:
@@ -37,7 +29,7 @@ def parameters_table(parameters: Mapping[str, Estimate], width: int) -> Table:
     assumed = [name for name, estimate in parameters.items() if estimate.status is Status.ASSUMED]
     cells = [_parameter(name, estimate) for name, estimate in parameters.items() if name not in assumed]
     columns = min(3, max(1, width // _PARAMETER_WIDTH))
-    table = _table("Parameters", f"? weak. Assumed or fixed: {' '.join(assumed).upper()}")
+    table = titled_table("Parameters", f"? weak. Assumed or fixed: {' '.join(assumed).upper()}")
     table.show_header = False
     rows = -(-len(cells) // columns)
     for row in range(rows):
@@ -52,7 +44,7 @@ def _parameter(name: str, estimate: Estimate) -> tuple[Text, Text]:
 
 
 def errors_table(check: Verification) -> Table:
-    table = _table("RMS errors per data set, in %", f"For {check.scope}.")
+    table = titled_table("RMS errors per data set, in %", f"For {check.scope}.")
     names = [name for name in QUANTITY_LABELS if any(name in error.rms for error in check.errors)]
     table.add_column("Source", overflow="fold")
     table.add_column("Role", no_wrap=True)
@@ -66,7 +58,7 @@ def errors_table(check: Verification) -> Table:
 
 def summary_table(checks: Mapping[str, Verification]) -> Table:
     """One row for each device."""
-    table = _table("RMS errors, in %")
+    table = titled_table("RMS errors, in %")
     names = [name for name in SUMMARY_LABELS if any(name in check.summary for check in checks.values())]
     table.add_column("Device", overflow="fold")
     for name in names:

@@ -40,12 +40,8 @@ def run_job(job: Job, publish: Listener, *, follow: bool) -> None:
 
 
 def _analyse_device(stages: Stages, device: Site, dataset: Dataset, card: VbicOptions | None) -> None:
-    temperatures = dataset.temperatures()
-    for temperature in temperatures or (None,):
+    for temperature, part in dataset.by_temperature().items():
         site = Site(subsite=device.subsite, temperature=temperature)
-        part = (
-            dataset.at_temperature(temperature) if temperature is not None and temperatures[1:] else dataset
-        )
         stages.show_curves(site, part)
         stages.conclude(site, stages.fit(site, part))
     if card:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from extraction.errors import InputError
 from extraction.estimate import Estimate
 from extraction.figure import Figure
-from extraction.measurements import Dataset, DcCurve, PowerSweep, Sweep
+from extraction.measurements import ROOM_TEMPERATURE, Dataset, DcCurve, PowerSweep, Sweep
 from extraction.notice import Notice
 from extraction.roles import Role
 from extraction.vbic.options import Options as VbicOptions
@@ -19,8 +19,6 @@ from station.report.judging import Judged, Judging, extractions
 from station.report.power import PowerPart, power_part
 from station.report.request import Request
 from station.report.small_signal import SmallSignal, elements_at_peak, small_signal
-
-_ROOM_TEMPERATURE = 27.0
 
 
 @dataclass(frozen=True)
@@ -89,7 +87,7 @@ def describe_device(
 def _temperature_shown(request: Request, judged: Sequence[Judged]) -> float:
     """The one asked for, else the first at which the device fails, else room temperature."""
     failing = [each.result.site.temperature for each in judged if each.result.verdict == "fail"]
-    return next(t for t in (request.temperature, *failing, _ROOM_TEMPERATURE) if t is not None)
+    return next(t for t in (request.temperature, *failing, ROOM_TEMPERATURE) if t is not None)
 
 
 def _nearest(curves: Sequence[DcCurve], temperature: float) -> tuple[DcCurve, ...]:

@@ -42,11 +42,8 @@ def extractions(
     judging: Judging, dataset: Dataset, progress: Progress | None
 ) -> Iterator[tuple[Judged, Extraction | None]]:
     """The extraction is None where the transistor has no S-parameters."""
-    temperatures = dataset.temperatures() if judging.by_temperature else ()
-    for temperature in temperatures or (None,):
-        part = (
-            dataset.at_temperature(temperature) if temperature is not None and temperatures[1:] else dataset
-        )
+    parts = dataset.by_temperature() if judging.by_temperature else {None: dataset}
+    for temperature, part in parts.items():
         has_sweeps = any(not sweep.role.is_dummy for sweep in part.sweeps)
         extraction = extract(part, judging.options, progress) if has_sweeps else None
         result = judge(Site(_die(dataset.metadata), temperature=temperature), extraction, judging.specs)

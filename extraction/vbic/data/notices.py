@@ -2,11 +2,10 @@
 
 from collections import Counter
 
-from extraction.measurements import Dataset
+from extraction.measurements import ROOM_TEMPERATURE, Dataset
 from extraction.notice import Notice
-from extraction.roles import Role
-from extraction.vbic.data.reading import ROOM_TEMPERATURE
-from extraction.vbic.data.tables import COLD, Points, Spectra
+from extraction.roles import COLD, Role
+from extraction.vbic.data.tables import Points, Spectra
 
 
 def of_oscillation(points: Points) -> list[Notice]:

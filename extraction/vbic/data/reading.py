@@ -8,12 +8,10 @@ import numpy as np
 from extraction.arrays import Complex, Real
 from extraction.files.recognition import is_held
 from extraction.gain import default_spot, ft, h21, unilateral_gain
-from extraction.measurements import SAME_TEMPERATURE, Dataset, DcCurve, Sweep
+from extraction.measurements import ROOM_TEMPERATURE, SAME_TEMPERATURE, Dataset, DcCurve, Sweep
 from extraction.roles import Role
 from extraction.vbic.data.tables import Points, Spectra, spread
 from extraction.vbic.options import Options
-
-ROOM_TEMPERATURE = 27.0  # °C, for data that does not say
 
 _MOST_FREQUENCIES = 80
 _SPOT_BELOW_FT = 5.0  # |h21| falls at 20 dB per decade only well below fT
@@ -24,9 +22,8 @@ _EMPTY = DcCurve(np.empty(0), np.empty(0), np.empty(0), np.empty(0), np.empty(0,
 
 def curve_points(dataset: Dataset, sign: int) -> Points:
     """Every DC reading that was not in compliance and whose sources are known."""
-    parts = [
-        _points(curve, k, sign, dataset.temperatures()) for k, curve in enumerate((*dataset.curves, _EMPTY))
-    ]
+    temperatures = dataset.temperatures()
+    parts = [_points(curve, k, sign, temperatures) for k, curve in enumerate((*dataset.curves, _EMPTY))]
     points = Points.joined(parts)
     is_read = np.isfinite(points.compressed(np.ones(2))).any(axis=1)
     return points[_can_be_driven(points) & is_read & ~points.has_role(Role.OTHER)]

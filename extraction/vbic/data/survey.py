@@ -8,14 +8,14 @@ import numpy as np
 from extraction.arrays import Mask, Real
 from extraction.deembedding import deembed
 from extraction.files.recognition import polarity
-from extraction.measurements import Dataset
+from extraction.measurements import ROOM_TEMPERATURE, Dataset
 from extraction.notice import Notice
-from extraction.roles import Role
+from extraction.roles import COLD, Role
 from extraction.vbic.data import notices
 from extraction.vbic.data.floors import with_floors
-from extraction.vbic.data.reading import ROOM_TEMPERATURE, curve_points, sweep_spectra
+from extraction.vbic.data.reading import curve_points, sweep_spectra
 from extraction.vbic.data.strays import oscillating, strays
-from extraction.vbic.data.tables import COLD, FORWARD, Points, Spectra
+from extraction.vbic.data.tables import FORWARD, Points, Spectra
 from extraction.vbic.model.temperature import thermal_voltage
 from extraction.vbic.options import Options, Span
 

@@ -12,7 +12,6 @@ from extraction.roles import Role
 from extraction.vbic.model.circuit import Circuit
 from extraction.vbic.model.dc import Drive, OperatingPoint, Source, solve_drive
 
-COLD = (Role.CUTOFF, Role.SUBSTRATE)
 FORWARD = (Role.GUMMEL, Role.OUTPUT, Role.HOT)
 VOLTAGE_SCALE = 0.1  # V: 1 mV counts like 1 % of a current
 

@@ -10,11 +10,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from extraction.arrays import Complex, Real
-from extraction.roles import Role
+from extraction.roles import COLD, Role
 from extraction.twoport import Z0, entries, y_to_s
 from extraction.vbic.card import Card
 from extraction.vbic.data.reading import cutoff_frequencies
-from extraction.vbic.data.tables import COLD, VOLTAGE_SCALE, Points, Spectra
+from extraction.vbic.data.tables import VOLTAGE_SCALE, Points, Spectra
 from extraction.vbic.model.ac import y_parameters
 from extraction.vbic.model.circuit import BASE, COLLECTOR, SUBSTRATE, Circuit
 from extraction.vbic.model.dc import OperatingPoint, solve_drive

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from extraction.arrays import Mask
+from extraction.measurements import ROOM_TEMPERATURE
 from extraction.roles import Role
 from extraction.vbic.card import Card
-from extraction.vbic.data.reading import ROOM_TEMPERATURE
 from extraction.vbic.data.survey import Survey
 from extraction.vbic.data.tables import Points
 from extraction.vbic.fit.objective import Evaluation, Objective

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from extraction.roles import Role
+from extraction.roles import COLD, Role
 from extraction.twoport import entries, s_to_y
-from extraction.vbic.data.tables import COLD, Spectra
+from extraction.vbic.data.tables import Spectra
 from extraction.vbic.fit.workbench import Workbench
 from extraction.vbic.plots import capacitances, junction_voltages
 from extraction.vbic.steps.step import Finding, NoDataError, finding, line, middle, nominal_sweeps

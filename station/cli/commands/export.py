@@ -6,6 +6,8 @@ from typing import Annotated
 
 import typer
 
+from station.cli import flags
+
 
 class Format(StrEnum):
     TOUCHSTONE = "touchstone"
@@ -14,16 +16,14 @@ class Format(StrEnum):
 
 
 def export(
-    paths: Annotated[list[Path], typer.Argument(help="A run, folders or files.", metavar="PATH...")],
+    paths: flags.Paths,
     format_: Annotated[
         Format,
         typer.Option("--format", case_sensitive=False, help="csv also writes the extraction's results."),
     ],
     out: Annotated[Path, typer.Option(metavar="DIR", help="No file that is there already is changed.")],
     deembed: Annotated[bool, typer.Option("--deembed", help="Write the data with the pads removed.")] = False,
-    jobs: Annotated[
-        int | None, typer.Option(min=1, help="Devices to work on at once [default: cores].")
-    ] = None,
+    jobs: flags.Jobs = None,
 ) -> None:
     """Write measurements as Touchstone, IC-CAP MDM or CSV files."""
     from station.cli.exporting import export_and_show

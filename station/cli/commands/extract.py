@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from extraction.smallsignal.names import METHODS, REGRESSION_BANDS, SUBSTRATE_METHODS
+from station.cli import flags
 
 _METHOD_HELP = (
     f"One of {', '.join(METHODS)}; or for the substrate, one of {', '.join(SUBSTRATE_METHODS)}; "
@@ -16,13 +17,10 @@ _REGRESSION_HELP = f"The band of one regression, like rbi=20GHz:40GHz. Names: {'
 
 
 def extract(
-    paths: Annotated[list[Path], typer.Argument(help="A run, folders or files.", metavar="PATH...")],
-    open_: Annotated[Path | None, typer.Option("--open", help="The open dummy, if it is not found.")] = None,
-    short: Annotated[Path | None, typer.Option(help="The short dummy, if it is not found.")] = None,
-    spot: Annotated[
-        str | None,
-        typer.Option(metavar="30GHz", help="Extrapolate fT and fmax from here [default: mid-band]."),
-    ] = None,
+    paths: flags.Paths,
+    open_: flags.Open = None,
+    short: flags.Short = None,
+    spot: flags.Spot = None,
     band: Annotated[
         str | None,
         typer.Option(metavar="1GHz:65GHz", help="The band of the fit and of E_tot [default: all]."),
@@ -41,10 +39,8 @@ def extract(
     out: Annotated[
         Path | None, typer.Option(help="Write JSON, CSV and SPICE files into this folder.")
     ] = None,
-    jobs: Annotated[
-        int | None, typer.Option(min=1, help="Devices to work on at once [default: cores].")
-    ] = None,
-    json: Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")] = False,
+    jobs: flags.Jobs = None,
+    json: flags.Json = False,
 ) -> None:
     """Extract the small-signal circuit from a run, a folder or files."""
     from station.cli.extract_options import options_by_method

@@ -1,13 +1,14 @@
 """`hbt-station inspect`."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from station.cli import flags
+
 
 def inspect(
-    paths: Annotated[list[Path], typer.Argument(help="A run, folders or files.", metavar="PATH...")],
+    paths: flags.Paths,
     json: Annotated[bool, typer.Option("--json", help="Print JSON, with every sweep's bias.")] = False,
 ) -> None:
     """Show what was read from files, what was guessed, and what was refused."""

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from station.cli import vbic_flags as flags
+from station.cli import flags
 
 
 def predict(

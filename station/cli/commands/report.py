@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from extraction.smallsignal.names import METHODS
+from station.cli import flags
 
 _OUT_HELP = "The HTML file [default: report.html in a run, else NAME-report.html here]."
 _VBIC_HELP = "Extract a VBIC card [default: as the run did; for files, if there is a Gummel plot]."
@@ -25,8 +26,8 @@ def report(
         bool | None, typer.Option("--vbic/--no-vbic", help=_VBIC_HELP, show_default=False)
     ] = None,
     card: Annotated[Path | None, typer.Option(help="Check this VBIC card instead of extracting one.")] = None,
-    open_: Annotated[Path | None, typer.Option("--open", help="The open dummy, if it is not found.")] = None,
-    short: Annotated[Path | None, typer.Option(help="The short dummy, if it is not found.")] = None,
+    open_: flags.Open = None,
+    short: flags.Short = None,
     spot: Annotated[
         str | None, typer.Option(metavar="30GHz", help="Extrapolate fT and fmax from here.")
     ] = None,
@@ -34,9 +35,7 @@ def report(
         str | None, typer.Option(metavar="1GHz:65GHz", help="The band of the small-signal fit.")
     ] = None,
     method: Annotated[str | None, typer.Option(metavar="NAME", help=f"One of {', '.join(METHODS)}.")] = None,
-    jobs: Annotated[
-        int | None, typer.Option(min=1, help="Devices to work on at once [default: cores].")
-    ] = None,
+    jobs: flags.Jobs = None,
 ) -> None:
     """Write one self-contained HTML report of a run or of files."""
     from extraction.errors import InputError

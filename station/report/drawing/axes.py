@@ -12,13 +12,12 @@ from matplotlib.ticker import MaxNLocator
 from extraction.arrays import Real
 from extraction.figure import Axis
 from extraction.units import si_prefix
+from station.figures.axes import LEAST_RELATIVE_SPAN, log_ticks, power_of_ten
 
 GRID = "#e2e6ea"
 
 _PREFIXED = ("A", "V", "Ω", "F", "H", "S", "s", "Hz", "W", "C", "rad/s")
-_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _MARGIN = 0.05
-_LEAST_RELATIVE_SPAN = 1e-3  # so that a constant is a flat line, and not its rounding errors blown up
 _MOST_DECADES = 15
 _MOST_LOG_TICKS = 6
 _SMITH_CIRCLES = (0.2, 0.5, 1.0, 2.0, 5.0)
@@ -34,12 +33,6 @@ class Scale:
     ticks: dict[float, str]
 
 
-def places(values: Real, axis: Axis) -> Real:
-    """Where the values lie along the axis; NaN for those that it cannot show."""
-    values = np.where(np.isfinite(values), values, np.nan)
-    return np.log10(np.where(values > 0, values, np.nan)) if axis.log else values
-
-
 def scale_for(axis: Axis, points: Sequence[Real], lines: Sequence[Real], reach: float) -> Scale:
     """Shows all `points`, and the `lines` up to `reach` times the points' span beyond them."""
     every = np.concatenate([*points, *lines])
@@ -52,12 +45,13 @@ def scale_for(axis: Axis, points: Sequence[Real], lines: Sequence[Real], reach: 
         low, high = max(low, lowest - room), min(high, highest + room)
     if axis.log:
         low = max(low, high - _MOST_DECADES)
-    least = 0.01 if axis.log else _LEAST_RELATIVE_SPAN * max(-low, high) or 1.0
+    least = 0.01 if axis.log else LEAST_RELATIVE_SPAN * max(-low, high) or 1.0
     margin = max(_MARGIN * (high - low), (least - (high - low)) / 2)
     low, high = low - margin, high + margin
     if axis.log and high - low >= 1:
         ticks = {
-            place: _decade_text(place, axis.unit, low >= -3.3 and high < 5) for place in _log_ticks(low, high)
+            place: _decade_text(place, axis.unit, low >= -3.3 and high < 5)
+            for place in log_ticks(low, high, _MOST_LOG_TICKS)
         }
         return Scale(_label(axis, ""), low, high, ticks)
     ends = (10**low, 10**high) if axis.log else (low, high)
@@ -93,11 +87,7 @@ def _factor(largest: float, unit: str) -> tuple[float, str]:
     if 0.01 <= largest < 1e4:
         return 1.0, ""
     exponent = 3 * math.floor(math.log10(largest / 2) / 3)
-    return 10.0**exponent, f"{_power_of_ten(exponent)} "
-
-
-def _power_of_ten(exponent: int) -> str:
-    return f"10{str(exponent).translate(_SUPERSCRIPTS)}"
+    return 10.0**exponent, f"{power_of_ten(exponent)} "
 
 
 def _decade_text(place: float, unit: str, is_short: bool) -> str:
@@ -109,14 +99,4 @@ def _decade_text(place: float, unit: str, is_short: bool) -> str:
         return f"{value:.5g}"
     exponent = math.floor(place)
     multiple = round(10 ** (place - exponent))
-    return f"{multiple}·{_power_of_ten(exponent)}".removeprefix("1·")
-
-
-def _log_ticks(low: float, high: float) -> list[float]:
-    decades = range(math.floor(low), math.ceil(high))
-    for multiples in ((1, 2, 5), (1, 3), (1,)):
-        ticks = [p for d in decades for m in multiples if low <= (p := d + math.log10(m)) <= high]
-        if len(ticks) <= _MOST_LOG_TICKS:
-            return ticks
-    stride = math.ceil(len(ticks) / _MOST_LOG_TICKS)
-    return [tick for tick in ticks if tick % stride == 0]
+    return f"{multiple}·{power_of_ten(exponent)}".removeprefix("1·")

@@ -14,7 +14,8 @@ from matplotlib.axes import Axes
 
 from extraction.arrays import Real
 from extraction.figure import Figure, Series
-from station.report.drawing.axes import GRID, Scale, places, scale_for, smith_grid
+from station.figures.axes import places
+from station.report.drawing.axes import GRID, Scale, scale_for, smith_grid
 from station.report.drawing.inline import inline_svg
 
 # Colours that the colour-blind can tell apart, each with a marker of its own for a printer without them.
@@ -83,7 +84,7 @@ def draw(figure: Figure, prefix: str) -> Plot | None:
 
 def _placed(series: Series, figure: Figure) -> Series:
     """With places on the axes for its values, and NaN in both where either has none."""
-    x, y = places(series.x, figure.x), places(series.y, figure.y)
+    x, y = places(series.x, figure.x.log), places(series.y, figure.y.log)
     unknown = np.isnan(x) | np.isnan(y)
     return replace(series, x=np.where(unknown, np.nan, x), y=np.where(unknown, np.nan, y))
 

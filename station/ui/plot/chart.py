@@ -8,9 +8,10 @@ import numpy as np
 
 from extraction.arrays import Complex
 from extraction.figure import Figure
+from station.figures.axes import places
 from station.ui.ink import Line, spread, width_of
 from station.ui.plot.canvas import Canvas
-from station.ui.plot.scale import Scale, make_scale, places
+from station.ui.plot.scale import Scale, make_scale
 from station.ui.plot.traces import draw_series, legend, legend_entries
 
 _SMALLEST = (20, 6)

@@ -3,20 +3,16 @@
 import math
 from dataclasses import dataclass
 
-import numpy as np
-
 from extraction.arrays import Real
 from extraction.figure import Axis
 from extraction.units import si_prefix
+from station.figures.axes import LEAST_RELATIVE_SPAN, log_ticks, places, power_of_ten
 
 # Settles a place that lies on the border of two dots, which rounding errors would put in either.
 NUDGE = 1e-9
 
 _PREFIXED = ("V", "A", "Ω", "F", "H", "S", "s", "Hz", "W")
-_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _MARGIN = 0.03
-# A constant is drawn as a flat line, not as its rounding errors blown up.
-_LEAST_RELATIVE_SPAN = 1e-3
 
 
 @dataclass(frozen=True)
@@ -41,18 +37,13 @@ class Scale:
         }
 
 
-def places(values: Real, log: bool) -> Real:
-    values = np.where(np.isfinite(values), values, np.nan)
-    return np.log10(np.where(values > 0, values, np.nan)) if log else values
-
-
 def make_scale(axis: Axis, low: float, high: float, most_ticks: int) -> Scale:
     """A scale around the places `low` to `high`."""
-    least = 0.01 if axis.log else _LEAST_RELATIVE_SPAN * max(abs(low), abs(high)) or 1.0
+    least = 0.01 if axis.log else LEAST_RELATIVE_SPAN * max(abs(low), abs(high)) or 1.0
     margin = max(_MARGIN * (high - low), (least - (high - low)) / 2)
     low, high = low - margin, high + margin
     if axis.log and high - low >= 1:
-        ticks = tuple((p, _prefixed(10**p, axis.unit)) for p in _log_ticks(low, high, most_ticks))
+        ticks = tuple((p, _prefixed(10**p, axis.unit)) for p in log_ticks(low, high, most_ticks))
         return Scale(_title(axis, ""), low, high, True, ticks)
     ends = (10**low, 10**high) if axis.log else (low, high)
     factor, prefix = _multiple(axis.unit, max(map(abs, ends)))
@@ -68,7 +59,7 @@ def _multiple(unit: str, largest: float) -> tuple[float, str]:
     if 1e-3 <= largest < 1e5:
         return 1.0, ""
     exponent = 3 * math.floor(math.log10(largest / 2) / 3)
-    return 10.0**exponent, f"10{str(exponent).translate(_SUPERSCRIPTS)} "
+    return 10.0**exponent, f"{power_of_ten(exponent)} "
 
 
 def _title(axis: Axis, prefix: str) -> str:
@@ -92,13 +83,3 @@ def _round_ticks(low: float, high: float, most: int) -> list[float]:
             break
         ticks = finer
     return ticks
-
-
-def _log_ticks(low: float, high: float, most: int) -> list[float]:
-    decades = range(math.floor(low), math.ceil(high) + 1)
-    for multiples in ((1, 2, 5), (1, 3), (1,)):
-        ticks = [p for d in decades for m in multiples if low <= (p := d + math.log10(m)) <= high]
-        if len(ticks) <= most:
-            return ticks
-    stride = math.ceil(len(ticks) / most)
-    return [tick for tick in ticks if round(tick) % stride == 0]

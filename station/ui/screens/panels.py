@@ -7,6 +7,7 @@ from textual.containers import Horizontal, Vertical
 from textual.screen import Screen
 
 from station.events import State
+from station.run_log import LOG_FILE
 from station.ui.feed import Feed
 from station.ui.model.wafer import WaferView
 from station.ui.views import MEDIUM, VIEWS, WIDE
@@ -62,7 +63,7 @@ class Panels(Screen[None]):
                 yield self.gallery
                 yield WaferMap(board, self.wafer)
                 yield Warnings(board, "warnings")
-                yield RunLog(board, self.feed.folder and self.feed.folder / "run.log")
+                yield RunLog(board, self.feed.folder and self.feed.folder / LOG_FILE)
             yield WaferStatistics(board, self.wafer)
             yield CardTable(board, "card")
             yield Elements(board, "elements")

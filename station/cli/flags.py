@@ -1,4 +1,4 @@
-"""The flags that `vbic`, `verify` and `predict` share. Light to import, as `--help` needs them."""
+"""The flags that the commands on data and cards share. Light to import, as `--help` needs them."""
 
 from pathlib import Path
 from typing import Annotated
