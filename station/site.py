@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from extraction.notice import Notice
 from extraction.units import format_quantity
 
 
@@ -17,6 +18,9 @@ class Site:
     def device(self) -> "Site":
         """The same device, at whatever temperature."""
         return replace(self, temperature=None)
+
+    def placed(self, notice: Notice) -> Notice:
+        return replace(notice, source=" · ".join(filter(None, (str(self), notice.source))))
 
     def __str__(self) -> str:
         parts = (

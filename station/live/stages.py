@@ -3,7 +3,6 @@
 import traceback
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 
 from extraction.errors import InputError
 from extraction.measurements import Dataset, Sweep
@@ -38,7 +37,7 @@ class Stages:
             if result := self._live.add(sweep):
                 self._publish(events.PointExtracted(site, result, self._live.extrinsic))
             for notice in self._live.notices[self._notices_seen :]:
-                self._publish(events.Noticed(_placed(notice, site)))
+                self._publish(events.Noticed(site.placed(notice)))
             self._notices_seen = len(self._live.notices)
 
     def fit(self, site: Site, dataset: Dataset) -> Extraction | None:
@@ -96,7 +95,7 @@ class Stages:
                 figures = tuple(figure for comparison in comparisons for figure in comparison.figures)
                 self._publish(events.PowerCompared(device, figures, worst_errors(comparisons)))
             for notice in (notice for comparison in comparisons for notice in comparison.notices):
-                self._publish(events.Noticed(_placed(notice, device)))
+                self._publish(events.Noticed(device.placed(notice)))
         self._publish(events.AnalysisProgress("", 1.0))
 
     @contextmanager
@@ -110,7 +109,3 @@ class Stages:
             message = f"{what} failed: {error!r} in {frame.name}, line {frame.lineno}"
             remedy = "The measurements are not affected. Please report this."
             self._publish(events.Noticed(Notice("analysis", message, remedy, str(site), "error")))
-
-
-def _placed(notice: Notice, site: Site) -> Notice:
-    return replace(notice, source=" · ".join(filter(None, (str(site), notice.source))))

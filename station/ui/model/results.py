@@ -9,6 +9,7 @@ import numpy as np
 from extraction.estimate import Estimate
 from extraction.figure import Figure
 from extraction.measurements import DcCurve
+from extraction.notice import Notice
 from extraction.smallsignal.options import Options
 from extraction.smallsignal.results import Extraction, PointResult
 from station import events
@@ -31,6 +32,7 @@ class SiteResults:
     figures: Mapping[str, Figure] = field(default_factory=dict)
     curves: tuple[DcCurve, ...] = ()
     power: PowerCompared | None = None
+    warnings: tuple[Notice, ...] = ()
     peak: int | None = None
     revision: int = 0
 
@@ -60,6 +62,9 @@ class Results:
                 self._replace(site, extraction)
             case events.SiteJudged(result):
                 self.verdicts[result.site] = result
+                # Not earlier, as a fit of part of a site warns of sweeps that are still to come.
+                for notice in self.sites.get(result.site, SiteResults()).warnings:
+                    self.notices.add(result.site.placed(notice))
             case events.CurvesRead(site, curves):
                 self._site(site).curves = curves
             case events.PowerCompared():
@@ -79,6 +84,7 @@ class Results:
     def _replace(self, site: Site, extraction: Extraction) -> None:
         found = self._site(site)
         found.name, found.extrinsic, found.figures = extraction.name, extraction.extrinsic, extraction.figures
+        found.warnings = tuple(notice for notice in extraction.notices if notice.severity != "info")
         found.revision += 1
         first_kept = len(extraction.points) - (self._sweeps_kept or len(extraction.points))
         numbered = [(point.point or place + 1, point) for place, point in enumerate(extraction.points)]
