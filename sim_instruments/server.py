@@ -5,7 +5,6 @@ import selectors
 import socket
 import struct
 import threading
-import time
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -107,7 +106,6 @@ class Server:
             client.deaf = not faults.dead and faults.strikes("silence")
             if client.deaf or faults.dead:
                 return
-            asked = time.monotonic()
             reply, busy = self._instrument.respond(line)
             if faults.strikes("busy_after_disconnect"):
                 self._to_turn_away = 2
@@ -117,8 +115,7 @@ class Server:
             owed, self._owed = self._owed, b""
             pieces = self._spoil(client, reply) if reply else []
         if busy:
-            # Solving the device is part of the time that a reading takes, not on top of it.
-            self._stopping.wait(asked + busy - time.monotonic())
+            self._stopping.wait(busy)
         for index, piece in enumerate([owed, *pieces] if owed else pieces):
             if index:
                 self._stopping.wait(0.001)

@@ -195,7 +195,7 @@ class Analyser(ScpiInstrument):
         """Be busy until the sweep ends. False if it never will."""
         if self._ends_at == math.inf:
             return False
-        self.wait(max(0.0, self._ends_at - time.monotonic()))
+        self.wait_until(self._ends_at)
         self._ends_at = 0.0
         return True
 

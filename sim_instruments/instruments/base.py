@@ -1,5 +1,6 @@
 """What every simulated instrument has."""
 
+import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import ClassVar
@@ -27,7 +28,7 @@ class Instrument(ABC):
         self.wafer = wafer
         self.faults = faults
         self.serial = serial
-        self._busy = 0.0
+        self._ready_at = 0.0
         self._upsets = self.upsets()
         faults.possible = WIRE_FAULTS | self.own_faults | self._upsets.keys() | {"lifted_probe"}
         faults.transient = set(TRANSIENT).intersection(faults.possible)
@@ -40,18 +41,20 @@ class Instrument(ABC):
                     upset()
         if self.wafer.site.contact and self.faults.strikes("lifted_probe"):
             self.wafer.lift_base_probe()
-        self._busy = 0.0
+        self._ready_at = time.monotonic()
         reply = self.handle(line)
+        # Solving the device is part of the time that a reading takes, not on top of it.
+        busy = max(0.0, self._ready_at - time.monotonic())
         if reply is None:
-            return b"", self._busy
-        return (reply.encode("latin-1") if isinstance(reply, str) else reply) + self.terminator, self._busy
+            return b"", busy
+        return (reply.encode("latin-1") if isinstance(reply, str) else reply) + self.terminator, busy
 
     def take(self, seconds: float) -> None:
         """Be busy for `seconds` of the bench's time."""
-        self.wait(self.wafer.clock.spend(seconds))
+        self._ready_at += self.wafer.clock.spend(seconds)
 
-    def wait(self, real_seconds: float) -> None:
-        self._busy += real_seconds
+    def wait_until(self, moment: float) -> None:
+        self._ready_at = max(self._ready_at, moment)
 
     def upsets(self) -> dict[str, Callable[[], None]]:
         return {}
