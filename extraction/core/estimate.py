@@ -1,7 +1,7 @@
 """An extracted value with its uncertainty."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
 
@@ -14,12 +14,17 @@ class Status(StrEnum):
 
 @dataclass(frozen=True)
 class Estimate:
-    """A value in SI units and its standard deviation. `value` is None for an element left out."""
+    """A value in SI units and its standard deviation. `value` is None for an element left out.
+
+    A weak element names the elements that it `trades_against`, and a measurement to `separate_by`.
+    """
 
     value: float | None
     sigma: float | None
     status: Status
     note: str = ""
+    trades_against: tuple[str, ...] = field(default=(), kw_only=True)
+    separate_by: str = field(default="", kw_only=True)
 
     def doubted(self, note: str) -> "Estimate":
         """No better than weak."""
@@ -31,6 +36,8 @@ class Estimate:
             "sigma": finite_or_none(self.sigma),
             "status": self.status.value,
         }
+        if self.separate_by:
+            entry |= {"trades_against": list(self.trades_against), "separate_by": self.separate_by}
         return entry | {"note": self.note} if self.note else entry
 
 

@@ -22,7 +22,7 @@ def narrowings(model: DeviceModel, names: Collection[str]) -> dict[PreparedSweep
     if model.fit is None:
         return {}
     with np.errstate(all="ignore"):
-        batches = [model.fit.batch(group) for group in batched(list(model.fitted))]
+        batches = [model.fit.batch(group) for group in batched(model.joint)]
         for batch in batches:
             batch.settle()
         shares = np.nan_to_num(1 - sigmas_after_repeats(model.fit, batches))

@@ -14,12 +14,14 @@ from extraction.smallsignal.fit_error import describe_error
 from extraction.smallsignal.names import ELEMENTS
 from extraction.smallsignal.prepared import PreparedSweep
 from extraction.smallsignal.refine.batch import Batch
-from extraction.smallsignal.refine.joint import SharedFit, sweep_weights
+from extraction.smallsignal.refine.joint import SharedFit
 from extraction.smallsignal.refine.priors import SHARED
+from extraction.smallsignal.refine.weights import sweep_weights
 
 POOR_FIT = 0.2  # E_tot in percent, not counting noise
 POOR_SHARE = 1 / 3  # of one kind of sweep: from here on they are no outliers that the fit passes over
 _CONTRADICTED = 5.0  # sigmas
+_MOST_OF_MISFIT = 0.5
 CAUSES = "check the de-embedding (pads or a package left in), the band, and that all files are of one device"
 
 
@@ -62,9 +64,11 @@ def poorly_fitted_kinds(batches: Sequence[Batch]) -> dict[str, list[Notice]]:
     return found
 
 
-def presses_on_bounds(fit: SharedFit) -> bool:
+def presses_on_bounds(fit: SharedFit, batches: Sequence[Batch]) -> bool:
     """Whether the data contradicts the bounds so clearly that one linear step cannot tell the harm."""
-    return fit.released.gain > _CONTRADICTED**2
+    # Some of a calibration's error always looks like an element past its bound.
+    shares = np.concatenate([batch.noise.misfit_cost for batch in batches])
+    return fit.released.gain > max(_CONTRADICTED**2, _MOST_OF_MISFIT * float(sweep_weights(batches) @ shares))
 
 
 def negative_elements(fit: SharedFit) -> list[Notice]:
@@ -73,7 +77,7 @@ def negative_elements(fit: SharedFit) -> list[Notice]:
     negative = [
         element.label
         for element, sigmas, is_free in zip(ELEMENTS[:SHARED], unbounded, fit.prior.free, strict=False)
-        if element.may_be_zero and is_free and sigmas < -_CONTRADICTED
+        if element.part == "shared" and element.may_be_zero and is_free and sigmas < -_CONTRADICTED
     ]
     message = f"the data asks for a negative {' and '.join(negative)}, so the elements are marked weak"
     remedy = "The de-embedding probably takes out too much: check that the dummies belong to this device."

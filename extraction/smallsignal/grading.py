@@ -3,10 +3,10 @@
 import math
 
 from extraction.core.estimate import Estimate, Status, finite_or_none
-from extraction.smallsignal.names import ELEMENTS
+from extraction.smallsignal.names import ELEMENTS, THERMAL
 from extraction.smallsignal.options import Options
 
-_WEAK_ABOVE = 0.25  # sigma over value
+WEAK_ABOVE = 0.25  # sigma over value
 # A direct method can also find Cbk to be nil, though the fit keeps it positive.
 _MAY_BE_ZERO = {"cbk", *(e.name for e in ELEMENTS if e.may_be_zero and not e.conductance)}
 
@@ -21,7 +21,7 @@ def graded(name: str, value: float, sigma: float, note: str = "") -> Estimate:
         return NOT_COMPUTABLE
     if value < 0 and not (name in _MAY_BE_ZERO and value > -2 * sigma):
         return Estimate(value, sigma, Status.FAILED, "negative")
-    return Estimate(value, sigma, Status.OK if sigma < _WEAK_ABOVE * value else Status.WEAK, note)
+    return Estimate(value, sigma, Status.OK if sigma < WEAK_ABOVE * value else Status.WEAK, note)
 
 
 def graded_leakage(name: str, conductance: float, sigma: float) -> Estimate:
@@ -38,13 +38,21 @@ def left_out(reason: str) -> Estimate:
 def given_elements(options: Options) -> dict[str, Estimate]:
     """The elements that are reused or fixed, and so not taken from this data."""
     given = {name: Estimate(e.value, e.sigma, Status.ASSUMED, "reused") for name, e in options.reused.items()}
+    # An earlier run without a thermal node may just have had no sweep that shows one.
+    given = {name: e for name, e in given.items() if e.value or name not in THERMAL}
     for name, value in options.fixed.items():
         given[name] = (
             left_out("by the user") if value is None else Estimate(value, 0.0, Status.ASSUMED, "fixed")
         )
     if "csub" in given and not given["csub"].value:
         given |= dict.fromkeys(("rbk", "cbk"), left_out("there is no Csub"))
+    if heating_is_off(options):
+        given |= dict.fromkeys(THERMAL, left_out("by the user"))
     return given
+
+
+def heating_is_off(options: Options) -> bool:
+    return not (options.self_heating and all(options.fixed.get(name, 1.0) for name in ("rth", "tau_th")))
 
 
 def circuit_value(estimate: Estimate | None) -> float:

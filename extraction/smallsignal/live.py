@@ -18,6 +18,7 @@ from extraction.smallsignal.points import point_results
 from extraction.smallsignal.prepared import PreparedSweep, evenly
 from extraction.smallsignal.results import Extraction, PointResult
 from extraction.smallsignal.screening import admit, screen
+from extraction.smallsignal.thermal.from_dc import dc_heating
 
 # Cold sweeps say little about Re, so the shared elements are fitted again once this many hot ones are in.
 _REFIT_AT = (1, 10)
@@ -39,6 +40,7 @@ class LiveExtractor:
         self._in_joint_fit: list[Sweep] = []
         self._highest_current = 0.0
         self._notices: dict[Notice, None] = {}
+        self._earlier = Dataset()
         self._model = self._fit()
         self._earlier = earlier or Dataset()
         for sweep in self._earlier.sweeps:
@@ -105,7 +107,9 @@ class LiveExtractor:
     def _fit(self) -> DeviceModel:
         self._note_currents(self._in_joint_fit)
         device = screen([*self._not_hot, *self._in_joint_fit], self._options.band)
-        return model_device(device, self._options, lambda done: None)
+        so_far = replace(self._earlier, sweeps=(*self._earlier.sweeps, *self._sweeps))
+        heating = dc_heating(so_far, next(iter(so_far.temperatures()), None))
+        return model_device(device, self._options, lambda done: None, heating)
 
     def _note(self, notices: Iterable[Notice]) -> None:
         self._notices |= dict.fromkeys(notices)

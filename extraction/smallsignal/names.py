@@ -4,21 +4,21 @@ from typing import Literal, NamedTuple
 
 
 class Element(NamedTuple):
-    """A `shared` element has one value at all biases. The others vary, but the substrate's are extrinsic.
+    """`substrate` and `intrinsic` elements vary with bias, and the others have one value for all.
 
-    One that `may_be_zero` is fitted linearly, and any other as its logarithm. A resistance that may be
-    infinite is held as its `conductance`, so that zero leaves any element out.
+    One that `may_be_zero` is fitted linearly, and any other as its logarithm. A resistance or time that may
+    be infinite is held as its inverse, the `conductance`, so that zero leaves any element out.
     """
 
     name: str
     label: str
     unit: str
-    part: Literal["shared", "substrate", "intrinsic"]
+    part: Literal["shared", "thermal", "departure", "substrate", "intrinsic"]
     may_be_zero: bool = False
     conductance: str = ""
 
 
-# In the order of `Circuit`'s fields, with the shared ones first.
+# In the order of `Circuit`'s fields, with those that vary with bias last.
 ELEMENTS = (
     Element("lb", "Lb", "H", "shared", may_be_zero=True),
     Element("lc", "Lc", "H", "shared", may_be_zero=True),
@@ -28,6 +28,15 @@ ELEMENTS = (
     Element("re", "Re", "Ω", "shared"),
     Element("cbep", "Cbep", "F", "shared", may_be_zero=True),
     Element("cbcp", "Cbcp", "F", "shared", may_be_zero=True),
+    Element("rth", "Rth", "K/W", "thermal"),
+    Element("tau_th", "τth", "s", "thermal", may_be_zero=True, conductance="thermal_pole"),
+    Element("kappa", "κ", "", "thermal"),
+    Element("rci", "the epitaxial collector", "Ω", "departure", may_be_zero=True),
+    Element("rbp", "the collector under the extrinsic base", "Ω", "departure", may_be_zero=True),
+    Element("roll_off", "the roll-off of gm", "", "departure", may_be_zero=True),
+    Element("outside", "the substrate's return path", "", "departure", may_be_zero=True),
+    Element("cbex", "the emitter's side wall", "F", "departure", may_be_zero=True),
+    Element("cbex_on", "the emitter's side wall", "F", "departure", may_be_zero=True),
     Element("csub", "Csub", "F", "substrate"),
     Element("rbk", "Rbk", "Ω", "substrate"),
     Element("cbk", "Cbk", "F", "substrate"),
@@ -41,15 +50,40 @@ ELEMENTS = (
     Element("rbc", "Rbc", "Ω", "intrinsic", may_be_zero=True, conductance="gbc"),
     Element("ro", "Ro", "Ω", "intrinsic", may_be_zero=True, conductance="go"),
 )
-EXTRINSIC = tuple(element.name for element in ELEMENTS if element.part != "intrinsic")
-SUBSTRATE = tuple(element.name for element in ELEMENTS if element.part == "substrate")
-INTRINSIC = tuple(element.name for element in ELEMENTS if element.part == "intrinsic")
+
+
+def _named(*parts: str) -> tuple[str, ...]:
+    return tuple(element.name for element in ELEMENTS if element.part in parts)
+
+
+EXTRINSIC = _named("shared", "substrate")
+SUBSTRATE = _named("substrate")
+INTRINSIC = _named("intrinsic")
+THERMAL = _named("thermal")
+DEPARTURES = _named("departure")
+OF_DEVICE = EXTRINSIC + THERMAL  # those that are given once, and not for each bias
+IN_CIRCUIT = OF_DEVICE + INTRINSIC
 CONDUCTANCES = {element.name: element.conductance for element in ELEMENTS if element.conductance}
 
-UNITS = {element.name: element.unit for element in ELEMENTS}
+# What the data determines better than the elements that make it up. name: its label and its unit
+COMBINATIONS = {
+    "rb_total": ("Rb total", "Ω"),
+    "cbc_total": ("Cbc total", "F"),
+    "cbe_total": ("Cbe total", "F"),
+    "rb_cbc": ("Rb·Cbc", "s"),
+    "delay_total": ("Delay total", "s"),
+    "delay_cbe": ("Delay Cbe/gm", "s"),
+    "delay_cbc": ("Delay Cbc/gm", "s"),
+    "delay_rc": ("Delay (Re+Rc)·Cbc", "s"),
+    "temperature_rise": ("ΔTj", "K"),
+}
+
+UNITS = {element.name: element.unit for element in ELEMENTS if element.part != "departure"}
+UNITS |= {name: unit for name, (_, unit) in COMBINATIONS.items()}
 UNITS |= {"ft": "Hz", "fmax": "Hz", "e_tot": "%", "e_rms": "%"}
 UNITS |= {"vbe": "V", "vce": "V", "ib": "A", "ic": "A", "jc": "A/m²"}
 LABELS = {element.name: element.label for element in ELEMENTS}
+LABELS |= {name: label for name, (label, _) in COMBINATIONS.items()}
 LABELS |= {"ft": "fT", "fmax": "fmax", "e_tot": "E_tot", "e_rms": "E_rms"}
 LABELS |= {"vbe": "VBE", "vce": "VCE", "ib": "Ib", "ic": "Ic", "jc": "Jc"}
 

@@ -19,6 +19,7 @@ class Options:
     extrapolated from `spot`. `fixed` holds elements at given values; None leaves one out. `reused` holds
     extrinsic elements at an earlier extraction's values, whose sigmas then count towards the others'.
     BVCEO is read on the output curve nearest `bvceo_vbe`, and other breakdowns at `breakdown_current`.
+    With `self_heating`, the refinement has a thermal node wherever the sweeps show one.
     """
 
     method: str = "refined"
@@ -30,13 +31,14 @@ class Options:
     reused: Mapping[str, Estimate] = field(default_factory=dict)
     bvceo_vbe: float | None = None
     breakdown_current: float | None = None
+    self_heating: bool = True
 
     def __post_init__(self) -> None:
         check_names("method", [self.method], names.METHODS)
         check_names("substrate method", [self.substrate_method], names.SUBSTRATE_METHODS)
         check_names("regression band", self.regression_bands, names.REGRESSION_BANDS)
-        check_names("element", self.fixed, names.EXTRINSIC + names.INTRINSIC)
-        check_names("extrinsic element", self.reused, names.EXTRINSIC)
+        check_names("element", self.fixed, names.IN_CIRCUIT)
+        check_names("extrinsic element", self.reused, names.OF_DEVICE)
         for low, high in filter(None, [self.band, *self.regression_bands.values()]):
             if not 0 <= low < high:
                 raise InputError(
@@ -49,7 +51,7 @@ class Options:
         for name, value in self.fixed.items():
             if value is None:
                 continue
-            if not 0 <= value < math.inf or (value == 0 and name in ("rpi", "rbc", "ro")):
+            if not 0 <= value < math.inf or (value == 0 and name in ("rpi", "rbc", "ro", "tau_th")):
                 raise InputError(
                     f"{name} cannot be fixed at {value:g}", remedy="Give a positive value, or none."
                 )

@@ -34,7 +34,7 @@ def leftover_package(
             f"both ports have far more capacitance to ground ({cbep} and {csub}) than suits the transistor"
         )
     else:
-        sizes, doubt, gain, _ = with_outer_capacitances(fit, batches)
+        sizes, doubt, gain = with_outer_capacitances(fit, batches)
         inside = feedback + values["cbep"] + values["csub"]
         least = max(_LEAST_SIZE, _LEAST_CAPACITANCE / inside) if inside > 0 else math.inf
         # One port's capacitance can be clear, while the other's doubt drowns their sum.

@@ -20,6 +20,7 @@ from extraction.smallsignal.options import Options
 from extraction.smallsignal.points import POOR_FIT_CODE, point_results
 from extraction.smallsignal.results import Extraction, PointResult
 from extraction.smallsignal.screening import ScreenedSweeps, screen
+from extraction.smallsignal.thermal.from_dc import dc_heating
 
 _DEFAULTS = Options()
 _POINTS_PER_REPORT = 100
@@ -41,11 +42,15 @@ def extract_with_model(
 ) -> tuple[Extraction, DeviceModel]:
     """The extraction, and the model against which further hot sweeps can be fitted."""
     report = progress or (lambda what, fraction: None)
+    temperature = next(iter(dataset.temperatures()), None)
     # Bad data gives infinities and NaN, which end as the status `failed`.
     with np.errstate(all="ignore"):
         device = screen(dataset.sweeps, options.band)
         model = model_device(
-            device, options, lambda done: report("Fitting the shared elements", _JOINT_SHARE * done)
+            device,
+            options,
+            lambda done: report("Fitting the shared elements", _JOINT_SHARE * done),
+            dc_heating(dataset, temperature),
         )
         if any(notice.code == MIXED_DEVICES for notice in dataset.notices):
             model = model.doubted("the files are of more than one device")
@@ -58,13 +63,12 @@ def extract_with_model(
         model = _judged_by_refinement(model, device)
     found = [*device.notices, *model.notices, *_spot_outside(device, options.spot)]
     found += [notice for point in points for notice in point.notices]
-    temperatures = dataset.temperatures()
     extraction = Extraction(
         name=dataset.name,
         method=options.method,
         extrinsic=_doubted_if_flagged(model.extrinsic, dataset),
         points=tuple(points),
-        temperature=temperatures[0] if temperatures else None,
+        temperature=temperature,
         notices=tuple(
             dict.fromkeys([*dataset.notices, *merged(found, lambda notice: notice.kind, _MOST_ALIKE)])
         ),

@@ -4,8 +4,6 @@ import math
 from collections.abc import Mapping, Sequence
 
 from extraction.core import gain
-from extraction.core.estimate import Estimate, finite_or_none
-from extraction.core.figure import Figure
 from extraction.core.measurements import Sweep
 from extraction.core.notice import Notice
 from extraction.smallsignal import checks
@@ -14,27 +12,26 @@ from extraction.smallsignal.fit_error import describe_error
 from extraction.smallsignal.fit_quality import CAUSES, fits_poorly
 from extraction.smallsignal.grading import NOT_COMPUTABLE, circuit_value
 from extraction.smallsignal.labels.hot import too_small_ib
+from extraction.smallsignal.meaning.solution import Solution
 from extraction.smallsignal.model import DeviceModel
 from extraction.smallsignal.names import INTRINSIC
 from extraction.smallsignal.prepared import PreparedSweep, band_slice
-from extraction.smallsignal.results import PointResult
+from extraction.smallsignal.results import PointResult, whole_circuit
 
 POOR_FIT_CODE = "poor-fit"
 _NO_FMAX_REMEDY = "Choose another with --spot. Noise, or de-embedding that takes out too much, does this."
-_UNSOLVED = dict.fromkeys(INTRINSIC[: INTRINSIC.index("rbc")], NOT_COMPUTABLE)
+_UNSOLVED = Solution(dict.fromkeys(INTRINSIC[: INTRINSIC.index("rbc")], NOT_COMPUTABLE), {}, {})
 
 
 def point_results(
     prepared_sweeps: Sequence[PreparedSweep], model: DeviceModel, *, figures: bool
 ) -> list[PointResult]:
     solved = model.solve(prepared_sweeps, figures=figures)
-    return [_point(prepared, model, *solved.get(prepared, (_UNSOLVED, ()))) for prepared in prepared_sweeps]
+    return [_point(prepared, model, solved.get(prepared, _UNSOLVED)) for prepared in prepared_sweeps]
 
 
-def _point(
-    prepared: PreparedSweep, model: DeviceModel, elements: Mapping[str, Estimate], figures: tuple[Figure, ...]
-) -> PointResult:
-    sweep, options = prepared.measured, model.options
+def _point(prepared: PreparedSweep, model: DeviceModel, solution: Solution) -> PointResult:
+    sweep, options, elements = prepared.measured, model.options, solution.elements
     notices = checks.implausible_gm(prepared, elements["gm0"])
     # High injection lowers gm0, but only a wrong label raises it.
     is_gm_too_high = bool(notices) and circuit_value(elements["gm0"]) > prepared.ideal_gm
@@ -42,7 +39,7 @@ def _point(
     notices += too_small_ib(prepared, elements)
     s_model, error = None, math.nan
     if prepared.fittable:
-        values = {name: finite_or_none(e.value) for name, e in {**model.extrinsic, **elements}.items()}
+        values = whole_circuit(model.extrinsic, elements, solution.operating_point)
         s_model = s_parameters(values, sweep.frequency)
         inside = band_slice(sweep.frequency, options.band)
         error = e_tot(sweep.s[inside], s_model[inside])
@@ -54,7 +51,7 @@ def _point(
             notices.append(Notice(POOR_FIT_CODE, message, remedy, checks.describe(sweep)))
     doubts += [f"flagged {', '.join(sweep.flags)}" if sweep.flags else "", model.doubt]
     if doubt := next(filter(None, doubts), None):
-        elements = {name: estimate.doubted(doubt) for name, estimate in elements.items()}
+        solution = solution.doubted(doubt)
     ft, fmax = (cut_off(sweep.frequency, sweep.s, options.spot) for cut_off in (gain.ft, gain.fmax))
     missing = _why_missing(sweep, options.spot, {"ft": ft, "fmax": fmax, "e_tot": error})
     if "fmax" in missing and "ft" not in missing:
@@ -64,7 +61,7 @@ def _point(
     return PointResult(
         sweep.source,
         sweep.bias,
-        elements,
+        solution.elements,
         ft,
         fmax,
         error,
@@ -72,9 +69,11 @@ def _point(
         s_model,
         sweep.point,
         tuple(notices),
-        figures,
+        solution.figures,
         sweep.flags,
         missing,
+        solution.combinations,
+        solution.operating_point,
     )
 
 

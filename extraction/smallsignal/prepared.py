@@ -11,12 +11,14 @@ import numpy as np
 from extraction.core.arrays import Complex, Real
 from extraction.core.measurements import ROOM_TEMPERATURE, Bias, Sweep
 from extraction.core.physics import BOLTZMANN_OVER_CHARGE, ZERO_CELSIUS
+from extraction.core.roles import Role
 from extraction.core.twoport import s_to_y
 from extraction.smallsignal.options import Band
 
 T = TypeVar("T")
 
 FEWEST_FREQUENCIES = 4
+_SAMPLE_COLD, _SAMPLE_HOT, _SAMPLE_FREQUENCIES = 8, 16, 24
 _TINY = 1e-30
 
 
@@ -64,10 +66,13 @@ class PreparedSweep:
         return replace(as_npn, **dict.fromkeys(self.unused - {"temperature"}, math.nan))
 
     @property
-    def thermal_voltage(self) -> float:
+    def kelvin(self) -> float:
         stated = self.measured.temperature
-        celsius = ROOM_TEMPERATURE if stated is None or "temperature" in self.unused else stated
-        return BOLTZMANN_OVER_CHARGE * (celsius + ZERO_CELSIUS)
+        return ZERO_CELSIUS + (ROOM_TEMPERATURE if stated is None or "temperature" in self.unused else stated)
+
+    @property
+    def thermal_voltage(self) -> float:
+        return BOLTZMANN_OVER_CHARGE * self.kelvin
 
     @property
     def ideal_gm(self) -> float:
@@ -129,6 +134,18 @@ def band_slice(frequency: Real, band: Band | None) -> slice:
         return slice(0, frequency.size)
     first, last = np.searchsorted(frequency, (band[0] * (1 - 1e-9), band[1] * (1 + 1e-9)))
     return slice(int(first), int(last))
+
+
+def thinned(sweeps: Sequence[PreparedSweep]) -> list[PreparedSweep]:
+    """Some of the hot and of the cold sweeps, at some of their frequencies. Empty if that saves little."""
+    sample = []
+    for is_hot, most in ((False, _SAMPLE_COLD), (True, _SAMPLE_HOT)):
+        for sweep in evenly([s for s in sweeps if (s.measured.role is Role.HOT) == is_hot], most):
+            # The lowest frequencies all stay, as only they show the heating.
+            count, stride = sweep.jw.size, max(1, sweep.jw.size // _SAMPLE_FREQUENCIES)
+            kept = np.union1d(np.arange(FEWEST_FREQUENCIES), np.arange(count - 1, 0, -stride))
+            sample.append(replace(sweep, jw=sweep.jw[kept], s=sweep.s[:, :, kept]))
+    return sample if 2 * sum(s.jw.size for s in sample) < sum(s.jw.size for s in sweeps) else []
 
 
 def evenly(items: Sequence[T], most: int) -> list[T]:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from extraction.core.arrays import Complex, Real
-from extraction.core.estimate import Estimate, Status
+from extraction.core.estimate import Estimate, Status, finite_or_none
 from extraction.core.figure import Figure
 from extraction.core.flags import Flag
 from extraction.core.measurements import Bias, DeviceInfo
@@ -13,12 +13,22 @@ from extraction.merit.result import Merit
 from extraction.smallsignal.fit_error import rms_error
 
 
+def whole_circuit(
+    extrinsic: Mapping[str, Estimate], elements: Mapping[str, Estimate], operating_point: Mapping[str, float]
+) -> dict[str, float | None]:
+    """All the values that one bias's S-parameters follow from."""
+    return {name: finite_or_none(e.value) for name, e in {**extrinsic, **elements}.items()} | {
+        **operating_point
+    }
+
+
 @dataclass(frozen=True, eq=False)
 class PointResult:
     """One forward-biased sweep. `elements` holds the intrinsic ones and any extrinsic that depends on bias.
 
     `s_measured` is de-embedded; `s_model` is None where no circuit could be built. `e_tot` is in percent.
-    `missing` says why there is no `ft`, `fmax` or `e_tot`, for each that is NaN.
+    `missing` says why there is no `ft`, `fmax` or `e_tot`, for each that is NaN. `combinations` are sums and
+    products of the elements, and the `operating_point` is what drives the thermal node, if there is one.
     """
 
     source: str
@@ -35,6 +45,8 @@ class PointResult:
     figures: tuple[Figure, ...] = ()
     flags: tuple[Flag, ...] = ()
     missing: Mapping[str, str] = field(default_factory=dict)
+    combinations: Mapping[str, Estimate] = field(default_factory=dict)
+    operating_point: Mapping[str, float] = field(default_factory=dict)
 
     @property
     def e_rms(self) -> float:

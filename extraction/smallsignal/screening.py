@@ -34,6 +34,10 @@ class ScreenedSweeps:
     notices: tuple[Notice, ...]
     is_inconsistent: bool = False
 
+    @property
+    def roles(self) -> frozenset[Role]:
+        return frozenset(sweep.measured.role for sweep in (*self.overdriven, *self.cold, *self.hot))
+
 
 def screen(sweeps: Sequence[Sweep], band: Band | None) -> ScreenedSweeps:
     pads = Pads()

@@ -25,6 +25,7 @@ class Technology:
     vce: tuple
     drive: float
     polarity: str = "npn"
+    substrate_return: str = "e1"  # inside Le, or "s" for the pin
 
     @property
     def parameters(self):
@@ -36,7 +37,8 @@ class Technology:
         lines = [".subckt dut c b e s", f".model q {self.polarity} level=9 tnom=27 {self.model}"]
         lines += [f"l{pin} {pin} {pin}1 {e['l' + pin]}" for pin in "cbe"]
         lines += ["q0 c1 b1 e1 s0 t0 q", "rt t0 0 1e9", f"cbe b1 e1 {e['cbep']}", f"cbc b1 c1 {e['cbcp']}"]
-        lines += [f"rs s0 e1 {e.get('rbk', 1.0)}", f"cs s0 e1 {e.get('cbk', 1e-18)}", ".ends"]
+        ground = self.substrate_return
+        lines += [f"rs s0 {ground} {e.get('rbk', 1.0)}", f"cs s0 {ground} {e.get('cbk', 1e-18)}", ".ends"]
         return "\n".join(lines)
 
     @property

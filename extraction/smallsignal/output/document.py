@@ -36,7 +36,9 @@ def _point(point: PointResult, device: DeviceInfo) -> dict[str, object]:
         **({"jc": finite_or_none(device.density(point.bias.ic))} if device.emitter else {}),
         "missing": dict(point.missing),
         "flags": list(point.flags),
+        "combinations": _estimates(point.combinations),
         "elements": _estimates(point.elements),
+        "operating_point": dict(point.operating_point),
         "notices": _notices(point.notices),
     }
 

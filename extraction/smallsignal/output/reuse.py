@@ -7,7 +7,7 @@ from pathlib import Path
 
 from extraction.core.errors import InputError
 from extraction.core.estimate import Estimate, Status
-from extraction.smallsignal.names import EXTRINSIC
+from extraction.smallsignal.names import OF_DEVICE
 from extraction.textio.reading import read_text
 
 _MAX_BYTES = 500_000_000
@@ -22,7 +22,7 @@ def read_extrinsic(path: Path) -> dict[str, Estimate]:
         document = json.loads(text)
         (device,) = document.get("devices", [document])
         found = {
-            name: _estimate(device["extrinsic"][name]) for name in EXTRINSIC if name in device["extrinsic"]
+            name: _estimate(device["extrinsic"][name]) for name in OF_DEVICE if name in device["extrinsic"]
         }
     except json.JSONDecodeError as error:
         raise InputError(f"is not JSON: {error.msg}", path, error.lineno, _REMEDY) from error

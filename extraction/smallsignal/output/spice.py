@@ -6,9 +6,10 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from extraction.core.estimate import Status
 from extraction.core.units import format_quantity
+from extraction.smallsignal.circuit import Circuit, circuit_values
 from extraction.smallsignal.fit_error import describe_error
 from extraction.smallsignal.names import LABELS, UNITS
-from extraction.smallsignal.results import Extraction, PointResult
+from extraction.smallsignal.results import Extraction, PointResult, whole_circuit
 
 # (element, from, to). One in series that is left out joins its nodes, and any other leaves them apart.
 _SERIES = (
@@ -48,7 +49,7 @@ def library(extractions: Sequence[Extraction]) -> str:
         taken.add(stem)
         for number, point in enumerate(extraction.points, 1):
             if point.s_model is not None:
-                values = {name: e.value for name, e in extraction.elements_at(point).items()}
+                values = whole_circuit(extraction.extrinsic, point.elements, point.operating_point)
                 lines += ["", *_comments(extraction, point), subcircuit(f"hbt_{stem}_p{number}", values)]
     return "\n".join(lines) + "\n"
 
@@ -73,7 +74,27 @@ def subcircuit(name: str, elements: Mapping[str, float | None]) -> str:
     elif "tau" in values:
         lines.append(f"* The negative delay of {values['tau']:.3g} s cannot be built, and is left out.")
     lines.append(f"gm0 {node['c2']} {node['e2']} {control} {values.get('gm0', 0.0):.9g}")
+    if all(name in values for name in ("rth", "tau_th", "phi")):
+        lines += _thermal_node(values, node["bi"], node["c2"], node["e2"], control)
     return "\n".join([*lines, f".ends {name}"])
+
+
+def _thermal_node(
+    values: Mapping[str, float], base: str, collector: str, emitter: str, delayed: str
+) -> list[str]:
+    """The node `theta` holds the swing of the temperature, and the currents into it are the power's."""
+    c = Circuit(**circuit_values(values))
+    to_collector, to_base = c.gm0 * c.phi, c.gpi * c.kappa * c.phi
+    sources = {
+        f"gthc {collector} {emitter} theta 0": to_collector,
+        f"gthb {base} {emitter} theta 0": to_base,
+        f"gpce 0 theta {collector} {emitter}": c.dc_ic + c.dc_vce * c.go,
+        f"gpgm 0 theta {delayed}": c.dc_vce * c.gm0,
+        f"gpbe 0 theta {base} {emitter}": c.dc_ib + c.dc_vbe * c.gpi,
+        "gpth 0 theta theta 0": c.dc_vce * to_collector + c.dc_vbe * to_base,
+    }
+    parts = {"rth theta 0": c.rth, "cth theta 0": values["tau_th"] / c.rth} | sources
+    return [f"{part} {value:.9g}" for part, value in parts.items()]
 
 
 def _comments(extraction: Extraction, point: PointResult) -> Iterator[str]:

@@ -6,7 +6,7 @@ from extraction.core.estimate import Estimate, finite_or_none
 from extraction.core.measurements import DeviceInfo
 from extraction.merit.names import MERITS
 from extraction.merit.result import Merit
-from extraction.smallsignal.names import EXTRINSIC, INTRINSIC, UNITS
+from extraction.smallsignal.names import COMBINATIONS, EXTRINSIC, INTRINSIC, THERMAL, UNITS
 from extraction.smallsignal.results import Extraction, PointResult
 from extraction.textio.spreadsheet import heading, write_csv
 
@@ -44,7 +44,7 @@ def result_rows(
     return [
         common
         | _point(point, extraction.device)
-        | _elements({**extraction.extrinsic, **point.elements})
+        | _elements(extraction.elements_at(point) | {**point.combinations})
         | figures
         | {"notices": " ".join(dict.fromkeys(notice.code for notice in point.notices))}
         | {"flags": " ".join(point.flags)}
@@ -66,7 +66,7 @@ def _point(point: PointResult, device: DeviceInfo) -> dict[str, object]:
 
 def _elements(estimates: Mapping[str, Estimate]) -> dict[str, object]:
     cells: dict[str, object] = {}
-    for name in INTRINSIC + EXTRINSIC:
+    for name in (*INTRINSIC, *EXTRINSIC, *THERMAL, *COMBINATIONS):
         if estimate := estimates.get(name):
             cells |= _cells(name, estimate, UNITS[name])
     return cells

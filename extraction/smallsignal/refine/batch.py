@@ -5,22 +5,39 @@ from copy import copy
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from extraction.core.arrays import Complex, Mask, Real
-from extraction.smallsignal.circuit import Circuit, scattering
+from extraction.core.roles import Role
+from extraction.smallsignal.circuit import Circuit, has, scattering
 from extraction.smallsignal.prepared import PreparedSweep
 from extraction.smallsignal.refine.noise import NoiseModel
-from extraction.smallsignal.refine.priors import LOGARITHMIC, SHARED, Scales, SweepPrior, sweep_prior
+from extraction.smallsignal.refine.priors import (
+    IS_THERMAL,
+    LOGARITHMIC,
+    PARAMETERS,
+    PLACES,
+    SHARED,
+    SweepPrior,
+    sweep_prior,
+)
+from extraction.smallsignal.refine.scales import Scales
 from extraction.smallsignal.refine.sensitivity import Derivatives, jacobian
 from extraction.smallsignal.refine.start import start_values
 from extraction.smallsignal.refine.steps import bounded_step, heavy_tailed, pin
+from extraction.smallsignal.thermal.operating_point import operating_point
 
 _POINTS_PER_BATCH = 2000  # the Jacobian then stays in the processor's cache
 _OWN = slice(SHARED, None)
 _OWN_LOGARITHMIC = LOGARITHMIC[_OWN]
 _LOWEST = np.where(_OWN_LOGARITHMIC, -np.inf, 0.0)
+# Heat moves the base's charge too, which acts like a negative Rbc. The circuit is not allowed one.
+_LOWEST_IN_TRANSISTOR = np.where(np.isin(PARAMETERS[_OWN], "gbc"), -np.inf, _LOWEST)
 _OWN_COUNT = _OWN_LOGARITHMIC.size
 _DIAGONAL = np.arange(_OWN_COUNT)
+_NEEDS_CURRENT = IS_THERMAL | np.isin(PARAMETERS, ("roll_off", "cbex_on", "gpi", "gm0", "tau", "gbc", "go"))
+_SIDE_WALL = ("cbex", "cbex_on")
+_THERMAL_ERROR = 0.1  # of what the heating does to S
 _SETTLED = 0.02  # χ² still to be gained
 _MOST_ITERATIONS = 40
 
@@ -56,11 +73,16 @@ class Batch:
     def __init__(
         self, sweeps: Sequence[PreparedSweep], scales: Scales, held: Mapping[str, float], shared: Real
     ) -> None:
-        self.sweeps, self.scales = sweeps, scales
+        self.sweeps, self.scales, self.is_anchored = sweeps, scales, False
         self.jw = np.array([sweep.jw for sweep in sweeps])
         self.s = np.stack([sweep.s for sweep in sweeps], axis=2)
         priors = [sweep_prior(sweep, scales, held) for sweep in sweeps]
         self.prior = SweepPrior(*map(np.array, zip(*priors, strict=True)))
+        self.operating_points = [operating_point(sweep, scales.intercept) for sweep in sweeps]
+        is_cold = sweeps[0].measured.role is not Role.HOT
+        self._dc = [] if is_cold else _columns(np.array(self.operating_points))
+        # A held element needs its derivative too, as its own sigma counts.
+        self._varied = (self.prior.free | (self.prior.held != 0)).any(axis=0) & ~(is_cold & _NEEDS_CURRENT)
         self._noise_model = NoiseModel(self.s)
         self._trust_radius = np.ones((len(sweeps), 1))
         expected = self._expected(shared)
@@ -68,8 +90,12 @@ class Batch:
         self.state = self.evaluate(shared, start_values(sweeps, outer, expected, self.prior))
         self.reweigh()
 
+    @property
+    def _lowest(self) -> Real:
+        return _LOWEST if self.is_anchored else _LOWEST_IN_TRANSISTOR
+
     def evaluate(self, shared: Real, own: Real) -> FitState:
-        own = np.maximum(own, _LOWEST)
+        own = np.maximum(own, self._lowest)
         values = self._values(shared, own)
         residual = self.s - scattering(self._circuit(values), self.jw)
         return FitState(
@@ -77,15 +103,41 @@ class Batch:
         )
 
     def reweigh(self) -> None:
-        self.noise = self._noise_model.judge(self.state.residual)
+        self.noise = self._noise_model.judge(self.state.residual, self._thermal_doubt())
         self._prior_precision = (
-            heavy_tailed(self.state.deviation, self.prior.width) * self.prior.free[:, _OWN]
+            heavy_tailed(self.state.deviation * (not self.is_anchored), self.prior.width)
+            * self.prior.free[:, _OWN]
         )
+
+    def _thermal_doubt(self) -> Complex | None:
+        """One node with one φ is rough, and what it misses must not steer the other elements."""
+        circuit = self._circuit(self.state.values)
+        if self.is_anchored or not (has(circuit.thermal_pole) and has(circuit.phi)):
+            return None
+        unheated = scattering(circuit._replace(thermal_pole=0.0), self.jw)
+        return _THERMAL_ERROR * (self.s - self.state.residual - unheated)
 
     def with_normal_priors(self) -> "Batch":
         """A copy whose priors do not give way, until it is reweighed."""
         other = copy(self)
         other._prior_precision = self.prior.free[:, _OWN] / self.prior.width**2
+        return other
+
+    def anchored(self, shared: Real, own: Real, widths: Real, dropped: Mask, tolerance: float) -> "Batch":
+        """A copy without the `dropped` parameters, whose own ones are expected within `widths` of `own`."""
+        other, prior = copy(self), self.prior
+        other.prior = prior._replace(
+            offset=own,
+            basis=prior.basis[:, :, :0],
+            width=widths,
+            free=prior.free & ~dropped,
+            held=prior.held * ~dropped,
+        )
+        other.is_anchored = True
+        other._varied = self._varied & other.prior.free.any(axis=0)
+        other._noise_model, other._trust_radius = NoiseModel(self.s, tolerance), np.ones((len(widths), 1))
+        other.state = other.evaluate(shared, own)
+        other.reweigh()
         return other
 
     def cost(self, state: FitState) -> Real:
@@ -100,7 +152,7 @@ class Batch:
         """One Gauss-Newton step in each sweep's own parameters. Returns the largest expected gain in χ²."""
         state = self.state
         hessian, gradient = self._normal_equations(SHARED)
-        step, _ = bounded_step(hessian, gradient, state.own - _LOWEST, ~self.prior.free[:, _OWN])
+        step, _ = bounded_step(hessian, gradient, state.own - self._lowest, ~self.prior.free[:, _OWN])
         gain = float(np.vecdot(step, gradient).max())
         if gain < _SETTLED:
             return gain
@@ -136,8 +188,8 @@ class Batch:
         own_hessian, own_gradient = hessian[:, _OWN, _OWN], gradient[:, _OWN]
         pinned: Mask = ~self.prior.free[:, _OWN]
         if at_bounds:
-            _, pinned = bounded_step(own_hessian, own_gradient, self.state.own - _LOWEST, pinned)
-            pinned = pinned & (~self.prior.free[:, _OWN] | (self.state.own <= _LOWEST))
+            _, pinned = bounded_step(own_hessian, own_gradient, self.state.own - self._lowest, pinned)
+            pinned = pinned & (~self.prior.free[:, _OWN] | (self.state.own <= self._lowest))
         moving = ~pinned[:, :, None]
         coupling = np.concatenate([hessian[:, _OWN, :SHARED], -pull], axis=2) * moving
         sides = np.concatenate(
@@ -157,7 +209,9 @@ class Batch:
     def departure_products(self, departures: Derivatives) -> tuple[Real, Real, Real]:
         """The products of the departures' derivatives with the parameters', their own, and the residual."""
         extra = _flat(departures(*self._linearised()))
-        with_parameters = (_flat(jacobian(*self._linearised())) @ extra.mT) * self._chain()[:, :, None]
+        with_parameters = np.zeros((len(extra), len(PARAMETERS), extra.shape[1]))
+        places = np.flatnonzero(self._varied)
+        with_parameters[:, places] = (self._jacobian(places) @ extra.mT) * self.chain()[:, places, None]
         return (
             with_parameters,
             extra @ extra.mT,
@@ -167,15 +221,20 @@ class Batch:
     def _linearised(self) -> tuple[Circuit, Complex, Complex, Real]:
         return self._circuit(self.state.values), self.jw, self.s - self.state.residual, self.noise.weight
 
-    def _chain(self) -> Real:
+    def _jacobian(self, places: NDArray[np.intp]) -> Real:
+        return _flat(jacobian(*self._linearised(), [PARAMETERS[place] for place in places]))
+
+    def chain(self) -> Real:
         """d(element)/d(parameter)."""
         return np.where(LOGARITHMIC, self.state.values, self.prior.unit)
 
     def _normal_equations(self, first: int) -> tuple[Real, Real]:
         state = self.state
-        flat, chain = _flat(jacobian(*self._linearised(), first)), self._chain()[:, first:]
-        hessian = (flat @ flat.mT) * (chain[:, :, None] * chain[:, None])
-        gradient = (flat @ self._weighted(state.residual)[:, :, None])[:, :, 0] * chain
+        kept, size = np.flatnonzero(self._varied[first:]), len(PARAMETERS) - first
+        flat, chain = self._jacobian(kept + first), self.chain()[:, kept + first]
+        hessian, gradient = np.zeros((len(flat), size, size)), np.zeros((len(flat), size))
+        hessian[:, kept[:, None], kept] = (flat @ flat.mT) * (chain[:, :, None] * chain[:, None])
+        gradient[:, kept] = (flat @ self._weighted(state.residual)[:, :, None])[:, :, 0] * chain
         own = _DIAGONAL + (SHARED - first)
         hessian[:, own, own] += self._prior_precision
         gradient[:, -_OWN_COUNT:] -= self._prior_precision * state.deviation
@@ -194,10 +253,15 @@ class Batch:
         np.exp(values, out=values, where=LOGARITHMIC)
         return np.where(self.prior.free, values * self.prior.unit, self.prior.held)
 
-    @staticmethod
-    def _circuit(values: Real) -> Circuit:
-        # Plain numbers are quicker than arrays of one, which matters for the live fit.
-        return Circuit(*values[0].tolist()) if len(values) == 1 else Circuit(*values.T[:, :, None])
+    def _circuit(self, values: Real) -> Circuit:
+        circuit = Circuit(*values[0, :SHARED].tolist(), *_columns(values[:, _OWN]), *self._dc)
+        by_voltage = {name: values[:, PLACES[name], None] for name in _SIDE_WALL if getattr(circuit, name)}
+        return circuit._replace(**by_voltage)
+
+
+def _columns(rows: Real) -> list[float] | list[Real]:
+    # Plain numbers are quicker than arrays of one, which matters for the live fit.
+    return list(rows[0].tolist() if len(rows) == 1 else rows.T[:, :, None])
 
 
 def _flat(columns: Complex) -> Real:
@@ -205,11 +269,11 @@ def _flat(columns: Complex) -> Real:
 
 
 def batched(sweeps: Sequence[PreparedSweep]) -> Iterator[list[PreparedSweep]]:
-    """The sweeps in groups that can be a `Batch`."""
-    by_length: dict[int, list[PreparedSweep]] = {}
+    """The sweeps in groups that can be a `Batch`: all hot or all cold, and equally long."""
+    by_kind: dict[tuple[int, bool], list[PreparedSweep]] = {}
     for sweep in sweeps:
-        by_length.setdefault(sweep.jw.size, []).append(sweep)
-    for length, alike in by_length.items():
+        by_kind.setdefault((sweep.jw.size, sweep.measured.role is Role.HOT), []).append(sweep)
+    for (length, _), alike in by_kind.items():
         size = max(1, _POINTS_PER_BATCH // length)
         for first in range(0, len(alike), size):
             yield alike[first : first + size]

@@ -32,40 +32,60 @@ class Noise(NamedTuple):
     misfit: Real
     scatter: Real
 
+    @property
+    def misfit_cost(self) -> Real:
+        """About what the misfit adds to each sweep's χ²."""
+        return 8 * _INDEPENDENT_POINTS * self.misfit / (self.misfit + self.scatter)
+
 
 class NoiseModel:
-    """For measured S-parameters shaped (2, 2, sweep, frequency)."""
+    """For measured S-parameters shaped (2, 2, sweep, frequency).
 
-    def __init__(self, s: Complex) -> None:
-        power = _power(s) + 1e-12
-        # Misfit is taken relative to the smaller of |S| and |S − 1|, as a port that looks open shows little.
-        effect = np.minimum(power, _power(s - np.eye(2)[:, :, None, None]) + _LEAST_EFFECT**2)
-        self._conjugate = s.conj() * np.sqrt(effect / power)
-        self._power = effect
-        level = np.log(power)
+    With a `tolerance`, the weights are those of E_tot, as if every sweep had that relative misfit.
+    """
+
+    def __init__(self, s: Complex, tolerance: float = 0.0) -> None:
+        self._s, self._tolerance = s, tolerance
+        self._floor = 2 * _FLOOR**2 * self._effect(s)[0]
+        level = np.log(_power(s) + 1e-12)
         self._level = level - _sweep_mean(level)
         self._level_spread = _sweep_mean(self._level**2) + 1e-9
         self._starts, self._lengths = _blocks(s.shape[-1])
 
-    def judge(self, residual: Complex) -> Noise:
+    def judge(self, residual: Complex, doubt: Complex | None = None) -> Noise:
+        """`doubt` is a smooth error that the model is known to be able to have."""
         count = residual.shape[-1]
         white = self._white(residual)
         precision = 1 / white
-        variance = 1 / np.add.reduceat(self._power * precision, self._starts, axis=-1)
-        mean = np.add.reduceat(residual * self._conjugate * precision, self._starts, axis=-1) * variance
+        # Against the model, as a reading that is all noise would seem to be wholly misfit.
+        model = self._s - residual
+        effect, power = self._effect(model)
+        variance = 1 / np.add.reduceat(effect * precision, self._starts, axis=-1)
+        along = residual * model.conj() * (np.sqrt(effect / power) * precision)
+        mean = np.add.reduceat(along, self._starts, axis=-1) * variance
 
         # The maximum-likelihood variance between blocks, by fixed-point iteration.
         squares = _power(np.asarray(mean))
         excess = squares - _CHANCE * variance
-        misfit = _sweep_mean(squares)
+        # From the median, as one block that is all noise would swamp the mean.
+        by_sweep = squares.transpose(2, 0, 1, 3).reshape(squares.shape[2], -1)
+        misfit = np.sort(by_sweep)[:, by_sweep.shape[1] // 2, None]
         for _ in range(2):
             trust = (variance + misfit) ** -2
             misfit = np.maximum(_sweep_mean(trust * excess) / _sweep_mean(trust), 0)
 
         repeats = max(1, count / _INDEPENDENT_POINTS)
-        weight = np.sqrt(2 / (white + misfit * repeats * self._power))
+        smooth = (self._tolerance**2 or misfit) * effect + (0.0 if doubt is None else _power(doubt))
+        weight = np.sqrt(2 / (white + repeats * smooth))
         scatter = count / (repeats * self._starts.size) / _sweep_mean(1 / variance)
         return Noise(weight, misfit.ravel(), scatter.ravel())
+
+    def _effect(self, s: Complex) -> tuple[Real, Real]:
+        """What misfit is relative to, and |S|². A port that looks open shows little, hence |S − 1|."""
+        power = _power(s) + 1e-12
+        if self._tolerance:
+            return power, power
+        return np.minimum(power, _power(s - np.eye(2)[:, :, None, None]) + _LEAST_EFFECT**2), power
 
     def _white(self, residual: Complex) -> Real:
         """The noise variance: a power of |S| between additive and proportional, with a level per block."""
@@ -73,7 +93,7 @@ class NoiseModel:
         jumps = np.empty(residual.shape)
         jumps[..., 1:] = _power(residual[..., 1:] - residual[..., :-1])
         jumps[..., 0] = jumps[..., 1]
-        jumps += 2 * _FLOOR**2 * self._power
+        jumps += self._floor
         exponent = _sweep_mean(np.log(jumps) * self._level) / self._level_spread
         shape = np.exp(np.minimum(np.maximum(exponent, 0), 1) * self._level)
         sums = np.add.reduceat(jumps / shape, self._starts, axis=-1)

@@ -1,21 +1,23 @@
 """What is known before the fit: sizes scaled from the data, the DC readings, and smoothness across bias."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from extraction.core.arrays import Mask, Real
-from extraction.core.estimate import Estimate
+from extraction.core.estimate import Estimate, Status
 from extraction.core.roles import Role
-from extraction.core.twoport import Z0
-from extraction.smallsignal.names import ELEMENTS, SUBSTRATE
+from extraction.smallsignal.names import DEPARTURES, ELEMENTS, SUBSTRATE, THERMAL
 from extraction.smallsignal.prepared import PreparedSweep
+from extraction.smallsignal.refine.scales import Scales
 
 PARAMETERS = tuple(element.conductance or element.name for element in ELEMENTS)
-SHARED = sum(element.part == "shared" for element in ELEMENTS)  # they come first
+PLACES = {name: index for index, name in enumerate(PARAMETERS)}
+SHARED = sum(element.part not in ("substrate", "intrinsic") for element in ELEMENTS)  # they come first
+IS_DEPARTURE = np.array([name in DEPARTURES for name in PARAMETERS])
+IS_THERMAL = np.array([element.name in THERMAL for element in ELEMENTS])
 LOGARITHMIC = np.array([not element.may_be_zero for element in ELEMENTS])
 _OFF_WHEN_COLD = dict.fromkeys(("gpi", "gm0", "tau", "gbc", "go"), 0.0)
 
@@ -40,49 +42,21 @@ TRENDS = {
     ("cbcx", "vcb"): (-0.25, 0.2),
     ("cbcx", "vcb²"): (0.0, 0.1),
     ("gm0", "ic"): (-0.02, 0.08),  # −ln of the collector current's ideality
-    ("gm0", "shortfall"): (0.0, 0.25),  # high injection and self-heating, which pass for Re
+    ("gm0", "shortfall"): (0.0, 0.15),
+    ("gm0", "drop"): (-0.05, 0.1),  # high injection, which passes for Re
     ("gpi", "ib"): (-0.08, 0.15),  # −ln of the base current's ideality
 }
 _TREND_ROWS = [PARAMETERS.index(element) - SHARED for element, _ in TRENDS]
 _JUNCTION_POTENTIAL = 0.8
-_TYPICAL_BETA = 100.0
+_E_FOLDS = 7.0  # of current, over which a forward-biased junction gains most of its depletion capacitance
 _MOST_GM = 1.5
+_MOST_DROP = 5.0
 _GM_NOISE = 2e-3  # S
-
-
-@dataclass(frozen=True)
-class Scales:
-    """The device's orders of magnitude, and the bias about which the trends are taken."""
-
-    rb: float
-    re: float
-    cbe: float
-    cbc: float
-    cce: float
-    omega: float
-    vce: float
-    vcb: float
-    beta: float
-
-    @property
-    def inductance(self) -> float:
-        return 0.3 * max(Z0, self.rb) / self.omega
-
-
-def scales_of(sweeps: Sequence[PreparedSweep]) -> Scales:
-    hot = [sweep for sweep in sweeps if sweep.measured.role is Role.HOT]
-    # The sweeps with the least gain show the passive elements best.
-    quiet = sorted(sweeps, key=lambda sweep: sweep.sizes.gm)[: max(1, len(sweeps) // 3)]
-    rb, cbe, cbc, cce = (
-        float(np.median([getattr(t.sizes, n) for t in quiet])) for n in ("rb", "cbe", "cbc", "cce")
-    )
-    re = min([0.15 * rb] + [0.5 / sweep.sizes.gm for sweep in hot])
-    biases = [t.bias for t in hot or sweeps if math.isfinite(t.bias.vce - t.bias.vbe)]
-    vce, vcb = np.median([(b.vce, b.vce - b.vbe) for b in biases], axis=0) if biases else (0.0, 0.0)
-    omega = float(np.median([sweep.omega[-1] for sweep in sweeps]))
-    gains = [b.ic / b.ib for b in biases if hot and b.ib > 0 and b.ic > 0 and b.vce - b.vbe <= vcb + 1e-3]
-    beta = float(np.quantile(gains, 0.8)) if gains else _TYPICAL_BETA
-    return Scales(rb, re, cbe, cbc, max(cce, 0.1 * cbc), omega, float(vce), float(vcb), beta)
+_FASTEST_POLE = 1e9  # 1/s: no transistor heats in much less than a nanosecond
+# An over-driven transistor keeps some of Rbi and of its epilayer, so its resistances come out too high.
+_OVERDRIVEN_EXCESS, _OVERDRIVEN_SPREAD = 0.2, 0.25  # in ln
+_SHARP = 0.09  # relative: under what a bent line adds to a sigma
+_C_V_DOUBT = 2.0  # a C-V fit's constant also rests on those resistances
 
 
 class SharedPrior(NamedTuple):
@@ -95,28 +69,47 @@ class SharedPrior(NamedTuple):
 
 def shared_units(scales: Scales) -> list[float]:
     """What one unit of each shared parameter is. For a linear one, that is the width of its broad prior."""
-    units = dict.fromkeys(("lb", "lc", "le"), scales.inductance) | {
-        "cbep": 0.3 * scales.cbe,
-        "cbcp": 0.3 * scales.cbc,
-    }
+    units = dict.fromkeys(("lb", "lc", "le"), scales.inductance) | {"thermal_pole": _FASTEST_POLE}
+    units |= {"cbep": 0.3 * scales.cbe, "cbcp": 0.3 * scales.cbc}
+    units |= {"rci": 0.4 * scales.rb, "rbp": 0.6 * scales.rb}
+    units |= dict.fromkeys(("cbex", "cbex_on"), 0.1 * scales.cbe)
     return [units.get(name, 1.0) for name in PARAMETERS[:SHARED]]
 
 
-def shared_prior(scales: Scales, evidence: Mapping[str, Estimate], held: Mapping[str, float]) -> SharedPrior:
-    """`evidence` from the direct methods replaces the broad prior of an element that it knows better."""
+def are_exact(evidence: Mapping[str, Estimate]) -> bool:
+    """Whether the over-driven sweeps gave sharp resistances, as they do only if their lines are straight."""
+    found = [evidence.get(name) for name in ("rbx", "rc", "re")]
+    return all(e and e.status is Status.OK and (e.sigma or 0.0) < _SHARP * (e.value or 0.0) for e in found)
+
+
+def shared_prior(
+    scales: Scales, evidence: Mapping[str, Estimate], held: Mapping[str, float], *, is_ideal: bool = False
+) -> SharedPrior:
+    """`evidence` from the direct methods replaces the broad prior of an element that it knows better.
+
+    A device that `is_ideal` has no departures, and that evidence then holds as it stands.
+    """
+    excess, spread, doubt = (
+        (0.0, 0.0, 1.0) if is_ideal else (_OVERDRIVEN_EXCESS, _OVERDRIVEN_SPREAD, _C_V_DOUBT)
+    )
     resistances = {"rbx": 0.3 * scales.rb, "rc": 0.4 * scales.rb, "re": scales.re}
+    typical = {name: (math.log(size), 1.0) for name, size in resistances.items()}
+    typical |= {"rth": scales.rth, "kappa": (0.0, 0.3)}
     rows = []
     for name, unit in zip(PARAMETERS, shared_units(scales), strict=False):
-        broad = (math.log(resistances[name]), 1.0) if name in resistances else (0.0, 1.0)
-        known = evidence.get(name)
+        broad = typical.get(name, (0.0, 1.0))
+        known = None if name in THERMAL else evidence.get(name)
         if known and known.value is not None and known.sigma is not None:
             if name not in resistances:
-                broad = min(broad, (known.value / unit, known.sigma / unit), key=lambda prior: prior[1])
+                sigma = known.sigma * (doubt if name in ("cbep", "cbcp") else 1.0)
+                broad = min(broad, (known.value / unit, sigma / unit), key=lambda prior: prior[1])
             elif known.value > known.sigma:
-                broad = math.log(known.value), known.sigma / known.value
+                width = math.hypot(known.sigma / known.value, spread)
+                broad = math.log(known.value) - excess, width
         rows.append(broad)
     mean, width = np.array([*rows, *TRENDS.values()]).T
-    free = np.array([name not in held for name in PARAMETERS[:SHARED]] + [True] * len(TRENDS))
+    absent = {*held, *DEPARTURES * is_ideal}
+    free = np.array([name not in absent for name in PARAMETERS[:SHARED]] + [True] * len(TRENDS))
     return SharedPrior(mean, np.maximum(width, 1e-6), free)
 
 
@@ -145,14 +138,23 @@ def sweep_prior(sweep: PreparedSweep, scales: Scales, held: Mapping[str, float])
         held = {
             name: held[name] for name in (*PARAMETERS[:SHARED], *SUBSTRATE) if name in held
         } | _OFF_WHEN_COLD
+    unit = np.concatenate([shared_units(scales), np.where(logarithmic, 1.0, size)])
+    unit[[PLACES["cbex"], PLACES["cbex_on"]]] *= _side_wall(sweep, scales)
     return SweepPrior(
         offset=np.log(size) * logarithmic,
         basis=basis,
         width=width,
-        unit=np.concatenate([shared_units(scales), np.where(logarithmic, 1.0, size)]),
+        unit=unit,
         free=np.array([name not in held for name in PARAMETERS]),
         held=np.array([held.get(name, 0.0) for name in PARAMETERS]),
     )
+
+
+def _side_wall(sweep: PreparedSweep, scales: Scales) -> tuple[float, float]:
+    """How its two parts go with bias. A cold sweep shows the junction's law, which a hot one hides."""
+    if sweep.measured.role is not Role.HOT:
+        return sweep.sizes.cbe / scales.cbe, 0.0
+    return 1.0, max(0.3, 1 + math.log(sweep.sizes.gm * scales.rb) / _E_FOLDS)
 
 
 def saturation(sweep: PreparedSweep) -> float:
@@ -188,6 +190,8 @@ def bias_features(sweep: PreparedSweep, scales: Scales) -> dict[str, float]:
         "ib": float(hot and bias.ib > 0 and not avalanche),  # 1 where 1/Rπ is expected at Ib/Vt
         # The fraction by which the measured gm lies below Ic/Vt.
         "shortfall": max(0.0, 1 - sweep.sizes.gm / sweep.ideal_gm) if has_ic else 0.0,
+        # The voltage across Re, in units of Vt, if that were the whole cause.
+        "drop": min(max(0.0, sweep.ideal_gm / sweep.sizes.gm - 1), _MOST_DROP) if has_ic else 0.0,
     }
 
 
@@ -204,13 +208,14 @@ def _expected(
     unknown_bias = 0.0 if math.isfinite(bias.vce - bias.vbe) else 0.1
     loose = unknown_bias + saturation(sweep)
     shortfall = features["shortfall"]
-    gm = (sweep.ideal_gm, 0.02 + 0.3 * shortfall**2 + loose) if features["ic"] else (sizes.gm, 1.0)
+    warmth = 1 + scales.warming(sweep)  # self-heating raises Vt
+    gm = (sweep.ideal_gm / warmth, 0.02 + 0.3 * shortfall**2 + loose) if features["ic"] else (sizes.gm, 1.0)
     return {
         "csub": (scales.cce, 0.02 + unknown_bias),
         "rbk": (3 / (scales.omega * scales.cce), 0.02 + loose),
         "cbk": (scales.cce / 2, 0.02 + loose),
         "rbi": (0.6 * scales.rb, 0.1 + loose),
-        "gpi": (bias.ib / sweep.thermal_voltage, 0.15 + loose)
+        "gpi": (bias.ib / (warmth * sweep.thermal_voltage), 0.15 + loose)
         if features["ib"]
         else (gm[0] / scales.beta, 1.5),
         "cpi": (max(sizes.cbe, scales.cbe), 1.5),

@@ -4,6 +4,7 @@ import numpy as np
 
 from extraction.core.arrays import Mask, Real
 
+EVIDENCE = 10.0  # χ² that a part of the circuit must gain to stay
 _TAIL = 4.0  # degrees of freedom of the priors' Student distribution
 _CHANCE = 6.0  # χ² that noise alone gives a few parameters whose true value is their bound
 _RIDGE = 1e-13  # of the diagonal: above rounding, and below anything that the data determines

@@ -11,6 +11,7 @@ from extraction.smallsignal.prepared import PreparedSweep
 from extraction.smallsignal.refine.batch import Batch
 from extraction.smallsignal.refine.priors import PARAMETERS, SHARED
 from extraction.smallsignal.refine.two_parts import second_part
+from extraction.smallsignal.refine.weights import shows_misfit
 
 # These follow the voltages alone, and smoothly.
 _STEADY = [PARAMETERS.index(name) - SHARED for name in ("csub", "rbk", "cbk", "cbcx")]
@@ -36,7 +37,7 @@ def strays(batches: Sequence[Batch]) -> tuple[list[PreparedSweep], list[Notice]]
     is_off_trend = widths[:, _STEADY].max(axis=1) > _OFF_TREND
     # Where the circuit follows most sweeps down to the noise, it has no reason to miss one.
     misfit = np.concatenate([batch.noise.misfit / batch.noise.scatter for batch in batches])
-    is_outlying = (misfit > _OUTLYING) & (np.median(misfit) < 1)
+    is_outlying = (misfit > _OUTLYING) & (not shows_misfit(batches))
     is_apart = is_off_trend | is_outlying
     if is_off_trend.mean() >= _MANY:
         return list(compress(sweeps, is_apart)), _warnings("off-trend", compress(sweeps, is_off_trend))

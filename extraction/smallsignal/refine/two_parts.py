@@ -14,11 +14,13 @@ from typing import NamedTuple
 import numpy as np
 
 from extraction.core.arrays import Mask, Real
+from extraction.smallsignal.names import ELEMENTS
 from extraction.smallsignal.refine.batch import Batch
 from extraction.smallsignal.refine.priors import LOGARITHMIC, SHARED, TRENDS, bias_features, saturation
 
 # The shared elements, and the level of each trend: all that two parts differ in at every bias.
-_STEPPING = [*range(SHARED), *(index for index, key in enumerate(TRENDS, SHARED) if key[1] == "level")]
+_STEPPING = [index for index, element in enumerate(ELEMENTS) if element.part == "shared"]
+_STEPPING += [index for index, key in enumerate(TRENDS, SHARED) if key[1] == "level"]
 _STEP = 0.3  # relative: how far an element of one part is expected from the other's
 _DRIFT = 0.1  # relative: how far one part's element seems to move over the span of a feature
 _LEAST_SIZE = 0.1  # in its unit: an element that is fitted as zero may still be there in the other part

@@ -11,6 +11,7 @@ from extraction.core.measurements import Sweep
 from extraction.smallsignal.circuit import Circuit, circuit_values, scattering
 from extraction.smallsignal.names import ELEMENTS
 from extraction.smallsignal.refine.sensitivity import jacobian
+from extraction.smallsignal.thermal.operating_point import OperatingPoint
 from tests.studies.error_bars import CASES, coverage, noisy_copies
 from tests.support.data_files import codes
 from tests.support.hybrid_pi import (
@@ -117,6 +118,9 @@ def test_the_doubt_in_a_reused_element_reaches_the_intrinsic_ones():
 
 
 def test_the_table_of_elements_is_in_the_circuit_s_order():
-    assert tuple(element.conductance or element.name for element in ELEMENTS) == Circuit._fields
-    shared = [element.part == "shared" for element in ELEMENTS]
+    assert (
+        tuple(element.conductance or element.name for element in ELEMENTS) == Circuit._fields[: len(ELEMENTS)]
+    )
+    assert Circuit._fields[len(ELEMENTS) :] == OperatingPoint._fields
+    shared = [element.part not in ("substrate", "intrinsic") for element in ELEMENTS]
     assert shared == sorted(shared, reverse=True)
