@@ -15,7 +15,7 @@ _SIGNIFICANT = 5.0  # standard errors
 _OPEN_REFLECTION = 0.9
 # name: the relative and the absolute change, both of which a drift exceeds, and the unit
 _DRIFTS = {"ic": (0.03, 1e-7, "A"), "ib": (0.05, 1e-8, "A"), "vbe": (0.0, 2e-3, "V"), "vce": (0.0, 1e-2, "V")}
-_PLAUSIBLE_GM = (0.4, 1.3)  # times Ic/Vt: high injection and heating lower it
+_PLAUSIBLE_GM = (0.4, 1.3)  # times Ic/Vt: high injection lowers it
 _LEAST_CURRENT = 1e-6  # A: below this, gm is lost in the analyser's noise
 _CONDUCTING = 0.25  # conductance over susceptance
 
@@ -90,11 +90,12 @@ def drift(sweep: Sweep) -> list[Notice]:
     return []
 
 
-def implausible_gm(prepared: PreparedSweep, gm0: Estimate) -> list[Notice]:
+def implausible_gm(prepared: PreparedSweep, gm0: Estimate, rise: float) -> list[Notice]:
+    """`rise` is the junction's temperature over the chuck's."""
     if gm0.value is None or not (prepared.bias.ic > _LEAST_CURRENT and math.isfinite(gm0.value)):
         return []
     ratio, doubt = gm0.value / prepared.ideal_gm, (gm0.sigma or 0.0) / prepared.ideal_gm
-    if _PLAUSIBLE_GM[0] - doubt <= ratio <= _PLAUSIBLE_GM[1] + doubt:
+    if _PLAUSIBLE_GM[0] / (1 + rise / prepared.kelvin) - doubt <= ratio <= _PLAUSIBLE_GM[1] + doubt:
         return []
     remedy = "Unless the device is saturated, lower the RF power, and check the temperature and Ic."
     return [Notice("gm-implausible", f"gm0 is {ratio:.2f} times Ic/Vt", remedy, describe(prepared.measured))]

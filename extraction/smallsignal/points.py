@@ -32,7 +32,8 @@ def point_results(
 
 def _point(prepared: PreparedSweep, model: DeviceModel, solution: Solution) -> PointResult:
     sweep, options, elements = prepared.measured, model.options, solution.elements
-    notices = checks.implausible_gm(prepared, elements["gm0"])
+    rise = circuit_value(solution.combinations.get("temperature_rise"))
+    notices = checks.implausible_gm(prepared, elements["gm0"], rise)
     # High injection lowers gm0, but only a wrong label raises it.
     is_gm_too_high = bool(notices) and circuit_value(elements["gm0"]) > prepared.ideal_gm
     doubts = ["the data contradicts the stated bias"] * (prepared.is_mislabelled or is_gm_too_high)

@@ -93,7 +93,10 @@ def twins(card, outer, biases, temperature=27.0):
     gpi, gbc = slope(conductance, "bx bi", "ei"), slope(conductance, "bx bi", "ci")
     go = card.sign * slope(conductance, "xf1", "ci")
     gm0 = card.sign * slope(conductance, "xf1", "bi")
-    by_heat = -slope(conductance, "bx bi", "dt") / (card.sign * slope(conductance, "xf1", "dt"))
+    # Avalanche takes a share of the transport current from the base's.
+    avalanche = card.sign * slope(conductance, "bx bi", "xf2")
+    gpi, gbc = gpi - avalanche * gm0, gbc + avalanche * go
+    by_heat = -slope(conductance, "bx bi", "dt") / (card.sign * slope(conductance, "xf1", "dt")) - avalanche
     e = {"rbi": 1 / slope(conductance, "bi", "bx"), "rpi": 1 / gpi, "rbc": 1 / gbc, "ro": 1 / go, "gm0": gm0}
     e |= {"cpi": slope(capacitance, "bx bi", "ei"), "cbci": slope(capacitance, "bi", "ci"), "tau": card["td"]}
     e |= {"cbcx": slope(capacitance, "bx", "bp"), "csub": slope(capacitance, "si", "bp")}

@@ -13,12 +13,14 @@ from extraction.smallsignal.circuit import Circuit, has, scattering
 from extraction.smallsignal.prepared import PreparedSweep
 from extraction.smallsignal.refine.noise import NoiseModel
 from extraction.smallsignal.refine.priors import (
+    IS_DEPARTURE,
     IS_THERMAL,
     LOGARITHMIC,
     PARAMETERS,
     PLACES,
     SHARED,
     SweepPrior,
+    bias_features,
     sweep_prior,
 )
 from extraction.smallsignal.refine.scales import Scales
@@ -36,8 +38,9 @@ _LOWEST_IN_TRANSISTOR = np.where(np.isin(PARAMETERS[_OWN], "gbc"), -np.inf, _LOW
 _OWN_COUNT = _OWN_LOGARITHMIC.size
 _DIAGONAL = np.arange(_OWN_COUNT)
 _NEEDS_CURRENT = IS_THERMAL | np.isin(PARAMETERS, ("roll_off", "cbex_on", "gpi", "gm0", "tau", "gbc", "go"))
-_SIDE_WALL = ("cbex", "cbex_on")
+_BY_BIAS = ("cbex", "cbex_on")  # shared parameters whose unit differs from sweep to sweep
 _THERMAL_ERROR = 0.1  # of what the heating does to S
+_LEAST_ERROR, _ERROR_AT_HIGH_CURRENT = 5e-5, 5e-4  # relative: what the departures leave of a transistor
 _SETTLED = 0.02  # χ² still to be gained
 _MOST_ITERATIONS = 40
 
@@ -83,6 +86,8 @@ class Batch:
         self._dc = [] if is_cold else _columns(np.array(self.operating_points))
         # A held element needs its derivative too, as its own sigma counts.
         self._varied = (self.prior.free | (self.prior.held != 0)).any(axis=0) & ~(is_cold & _NEEDS_CURRENT)
+        shortfall = np.array([[bias_features(sweep, scales)["shortfall"]] for sweep in sweeps])
+        self._left_over = _LEAST_ERROR + _ERROR_AT_HIGH_CURRENT * shortfall
         self._noise_model = NoiseModel(self.s)
         self._trust_radius = np.ones((len(sweeps), 1))
         expected = self._expected(shared)
@@ -103,19 +108,22 @@ class Batch:
         )
 
     def reweigh(self) -> None:
-        self.noise = self._noise_model.judge(self.state.residual, self._thermal_doubt())
+        self.noise = self._noise_model.judge(self.state.residual, self._doubt())
         self._prior_precision = (
             heavy_tailed(self.state.deviation * (not self.is_anchored), self.prior.width)
             * self.prior.free[:, _OWN]
         )
 
-    def _thermal_doubt(self) -> Complex | None:
-        """One node with one φ is rough, and what it misses must not steer the other elements."""
-        circuit = self._circuit(self.state.values)
-        if self.is_anchored or not (has(circuit.thermal_pole) and has(circuit.phi)):
-            return None
-        unheated = scattering(circuit._replace(thermal_pole=0.0), self.jw)
-        return _THERMAL_ERROR * (self.s - self.state.residual - unheated)
+    def _doubt(self) -> Real | float:
+        """The variance of what the model is known to miss, which must not steer the elements."""
+        if self.is_anchored:
+            return 0.0
+        circuit, model = self._circuit(self.state.values), self.s - self.state.residual
+        doubt = np.abs(self._left_over * model) ** 2 if self.state.values[:, IS_DEPARTURE].any() else 0.0
+        if has(circuit.thermal_pole) and has(circuit.phi):
+            unheated = scattering(circuit._replace(thermal_pole=0.0), self.jw)
+            doubt = doubt + np.abs(_THERMAL_ERROR * (model - unheated)) ** 2
+        return doubt
 
     def with_normal_priors(self) -> "Batch":
         """A copy whose priors do not give way, until it is reweighed."""
@@ -123,22 +131,24 @@ class Batch:
         other._prior_precision = self.prior.free[:, _OWN] / self.prior.width**2
         return other
 
-    def anchored(self, shared: Real, own: Real, widths: Real, dropped: Mask, tolerance: float) -> "Batch":
-        """A copy without the `dropped` parameters, whose own ones are expected within `widths` of `own`."""
+    def anchored(self, shared: Real, own: Real, dropped: Mask, tolerance: float) -> "Batch":
+        """A copy without the `dropped` parameters, whose own ones are expected at `own`."""
         other, prior = copy(self), self.prior
         other.prior = prior._replace(
             offset=own,
             basis=prior.basis[:, :, :0],
-            width=widths,
             free=prior.free & ~dropped,
             held=prior.held * ~dropped,
         )
         other.is_anchored = True
         other._varied = self._varied & other.prior.free.any(axis=0)
-        other._noise_model, other._trust_radius = NoiseModel(self.s, tolerance), np.ones((len(widths), 1))
+        other._noise_model, other._trust_radius = NoiseModel(self.s, tolerance), np.ones((len(own), 1))
         other.state = other.evaluate(shared, own)
-        other.reweigh()
         return other
+
+    def expect_within(self, widths: Real) -> None:
+        self.prior = self.prior._replace(width=widths)
+        self.reweigh()
 
     def cost(self, state: FitState) -> Real:
         """Each sweep's χ², of its data and its priors."""
@@ -255,8 +265,8 @@ class Batch:
 
     def _circuit(self, values: Real) -> Circuit:
         circuit = Circuit(*values[0, :SHARED].tolist(), *_columns(values[:, _OWN]), *self._dc)
-        by_voltage = {name: values[:, PLACES[name], None] for name in _SIDE_WALL if getattr(circuit, name)}
-        return circuit._replace(**by_voltage)
+        by_bias = {name: column for name in _BY_BIAS if (column := values[:, PLACES[name], None]).any()}
+        return circuit._replace(**by_bias)
 
 
 def _columns(rows: Real) -> list[float] | list[Real]:

@@ -42,6 +42,7 @@ from extraction.smallsignal.refine.weights import shows_misfit, sweep_weights
 
 _ROUGHLY = 0.3  # χ² still to be gained
 _RESISTANCE_EXPONENT = 0.5  # about the power of T by which a doped layer's resistance rises or falls
+_WARM, _LEAST_DOUBT = 0.85, 0.01  # the quantile of the sweeps' heating that counts; a relative sigma
 _RBX, _MOST_STRETCH = PLACES["rbx"], 1.3
 
 
@@ -55,6 +56,11 @@ class SharedFit:
     parameters: Real
     covariance: Real
     released: Released
+
+    @property
+    def has_departures(self) -> bool:
+        """Whether the device may have any, as all do but one that the circuit follows exactly."""
+        return bool((self.prior.free & DEPARTS).any())
 
     def batch(self, prepared_sweeps: Sequence[PreparedSweep]) -> Batch:
         return Batch(prepared_sweeps, self.scales, _held(self.given), self.parameters)
@@ -98,20 +104,20 @@ def fit_jointly(
         step, _ = problem.bounded_step()
         covariance += np.outer(step, step)
     if (prior.free & DEPARTS).any():
-        _widen_for_a_transistor(covariance, prior, max(map(scales.warming, prepared_sweeps)))
+        _widen_for_a_transistor(covariance, prior, [scales.warming(sweep) for sweep in prepared_sweeps])
     _put_in_given(covariance, given, scales)
     return SharedFit(scales, given, prior, shared, covariance, released), batches
 
 
-def _widen_for_a_transistor(covariance: Real, prior: SharedPrior, warming: float) -> None:
+def _widen_for_a_transistor(covariance: Real, prior: SharedPrior, warmings: Sequence[float]) -> None:
     if prior.free[_RBX]:
         # With the side wall, Rbx and Rbi trade along a curved valley, which is longer than its tangent says.
         along, variance = covariance[_RBX], covariance[_RBX, _RBX]
         stretch = min(1 + math.sqrt(abs(variance)), _MOST_STRETCH)
         covariance += (stretch**2 - 1) * np.outer(along, along) / variance
     # The series resistances change with the junction's temperature, and one value must do for all biases.
-    series = np.flatnonzero(IS_RESISTANCE & prior.free[:SHARED])
-    covariance[series, series] += (_RESISTANCE_EXPONENT * warming) ** 2
+    series, warming = np.flatnonzero(IS_RESISTANCE & prior.free[:SHARED]), np.quantile(warmings, _WARM)
+    covariance[series, series] += (_RESISTANCE_EXPONENT * warming + _LEAST_DOUBT * bool(warming)) ** 2
 
 
 def _put_in_given(covariance: Real, given: Mapping[str, Estimate], scales: Scales) -> None:

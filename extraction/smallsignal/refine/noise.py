@@ -52,8 +52,8 @@ class NoiseModel:
         self._level_spread = _sweep_mean(self._level**2) + 1e-9
         self._starts, self._lengths = _blocks(s.shape[-1])
 
-    def judge(self, residual: Complex, doubt: Complex | None = None) -> Noise:
-        """`doubt` is a smooth error that the model is known to be able to have."""
+    def judge(self, residual: Complex, doubt: Real | float = 0.0) -> Noise:
+        """`doubt` is the variance of a smooth error that the model is known to have."""
         count = residual.shape[-1]
         white = self._white(residual)
         precision = 1 / white
@@ -66,7 +66,7 @@ class NoiseModel:
 
         # The maximum-likelihood variance between blocks, by fixed-point iteration.
         squares = _power(np.asarray(mean))
-        excess = squares - _CHANCE * variance
+        excess = squares - variance * (_CHANCE + np.add.reduceat(doubt * precision, self._starts, axis=-1))
         # From the median, as one block that is all noise would swamp the mean.
         by_sweep = squares.transpose(2, 0, 1, 3).reshape(squares.shape[2], -1)
         misfit = np.sort(by_sweep)[:, by_sweep.shape[1] // 2, None]
@@ -75,7 +75,7 @@ class NoiseModel:
             misfit = np.maximum(_sweep_mean(trust * excess) / _sweep_mean(trust), 0)
 
         repeats = max(1, count / _INDEPENDENT_POINTS)
-        smooth = (self._tolerance**2 or misfit) * effect + (0.0 if doubt is None else _power(doubt))
+        smooth = (self._tolerance**2 or misfit) * effect + doubt
         weight = np.sqrt(2 / (white + repeats * smooth))
         scatter = count / (repeats * self._starts.size) / _sweep_mean(1 / variance)
         return Noise(weight, misfit.ravel(), scatter.ravel())
@@ -100,7 +100,9 @@ class NoiseModel:
         pooled = _sweep_mean(sums) * (self._starts.size / count)
         levels = (sums + _POOLED_POINTS * pooled) / (self._lengths + _POOLED_POINTS)
         unfitted = 1 - _FITTED_ELEMENTS / (8 * count)
-        return np.asarray(shape * (levels / (2 * unfitted)).repeat(self._lengths, axis=-1))
+        # A receiver has a floor, which S12 reaches at the lowest frequencies.
+        floor = (np.add.reduceat(jumps, self._starts, axis=-1) / self._lengths).min(axis=-1, keepdims=True)
+        return np.asarray(np.maximum(shape * levels.repeat(self._lengths, axis=-1), floor) / (2 * unfitted))
 
 
 @lru_cache(maxsize=64)

@@ -5,10 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from extraction.core.arrays import Real
+from extraction.smallsignal.names import SUBSTRATE
 from extraction.smallsignal.refine.batch import Batch
 from extraction.smallsignal.refine.joint import SharedFit
-from extraction.smallsignal.refine.priors import PARAMETERS, SHARED
+from extraction.smallsignal.refine.priors import PARAMETERS, PLACES, SHARED
 from extraction.smallsignal.refine.steps import beyond_chance
+
+_SUBSTRATE = np.array([PLACES[name] for name in SUBSTRATE])
+_WIDENING = 0.05, 0.5
+_EARLY_VOLTAGE = 50.0  # V
 
 
 class Posterior(NamedTuple):
@@ -34,4 +39,27 @@ def posterior(batch: Batch, fit: SharedFit) -> Posterior:
         reduced.step[:, :, None] * reduced.step[:, None]
     )
     covariance[:, SHARED:, SHARED:] += reduced.covariance + past_bounds
+    if fit.has_departures:
+        shifts = _base_modulation(batch)
+        covariance += shifts.mT @ shifts
+        # The substrate follows the voltage alone. Off its trend, it has taken up something else.
+        covariance[:, _SUBSTRATE, _SUBSTRATE] += batch.state.deviation[:, _SUBSTRATE - SHARED] ** 2
     return Posterior(batch.state.values, batch.chain(), covariance)
+
+
+def _base_modulation(batch: Batch) -> Real:
+    """How far the parameters may be off as Rbi swings with VBE, and with VCE. No S-parameter tells.
+
+    The DC base current turns that swing into a voltage in series with V(B'E), which the elements take up.
+    """
+    value = dict(zip(PARAMETERS, batch.state.values.T, strict=True))
+    _, ic, _, ib, _ = np.array(batch.operating_points).T
+    vt = np.array([sweep.thermal_voltage * (1 + batch.scales.warming(sweep)) for sweep in batch.sweeps])
+    # The base's charge lowers Rbi just as it lowers gm0 from Ic/Vt.
+    widening = np.nan_to_num(1 - value["gm0"] * vt / ic).clip(*_WIDENING)
+    by_vbe, by_vce = ib * value["rbi"] * widening / vt, ib * value["rbi"] / _EARLY_VOLTAGE
+    shifts = np.zeros((ic.size, 2, len(PARAMETERS)))
+    for scaled, fed, sign in (("gm0", "go", -1), ("cpi", "cbci", 1), ("gpi", "gbc", 1)):
+        shifts[:, 0, PLACES[scaled]] = by_vbe * value[scaled]
+        shifts[:, 1, PLACES[fed]] = sign * by_vce * value[scaled]
+    return np.asarray(np.nan_to_num(shifts / batch.chain()[:, None]) * batch.prior.free[:, None])

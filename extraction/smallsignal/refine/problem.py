@@ -131,7 +131,7 @@ class Problem:
         for index in np.flatnonzero(IS_RESISTANCE & (deviation[:SHARED] < _VANISHING)):
             hessian[index, index] += np.exp(2 * deviation[index]) - self._prior_precision[index]
             gradient[index] += self._prior_precision[index] * deviation[index]
-        shift = _inverse(hessian, self._prior.free & ~(_MAY_REST & (self.shared <= 0))) @ gradient
+        shift = _inverse(hessian, self._prior.free & ~(_MAY_REST & (self.shared == 0))) @ gradient
         return Released(shift, float(shift @ gradient), _inverse(hessian, self._prior.free))
 
     def _normal_equations(self, reduced: Sequence[Reduced]) -> tuple[Real, Real]:

@@ -18,12 +18,21 @@ from extraction.smallsignal.prepared import PreparedSweep
 from extraction.smallsignal.refine.batch import Batch
 from extraction.smallsignal.refine.joint import SharedFit
 from extraction.smallsignal.refine.posterior import Posterior, posterior
-from extraction.smallsignal.refine.priors import IS_DEPARTURE, IS_THERMAL, PLACES, SHARED, SharedPrior
+from extraction.smallsignal.refine.priors import (
+    IS_DEPARTURE,
+    IS_THERMAL,
+    LOGARITHMIC,
+    PLACES,
+    SHARED,
+    SharedPrior,
+)
 from extraction.smallsignal.refine.problem import converge
 from extraction.smallsignal.refine.steps import EVIDENCE
+from extraction.smallsignal.thermal.from_dc import doubt_of_phi
 
 _TOLERANCE = 0.01  # rms: no element leaves the transistor's value to gain less than a calibration's error
 _NARROWEST, _WIDEST = 1e-7, 0.4  # without the second, an unknown resistance would slide to zero for nothing
+_NEAR, _BEND = 0.015, 3.0  # an rms error that is left as it is; the slack for each part of error beyond it
 _ENOUGH = 0.1  # χ² still to be gained
 _EMITTER = [PLACES[name] for name in ("cpi", "cbex", "cbex_on")]
 _RC, _RCI, _CBCI, _CBCX, _RTH, _POLE = (
@@ -72,9 +81,13 @@ def reduce_to_circuit(fit: SharedFit, batches: Sequence[Batch]) -> tuple[Reducti
     transistors = [posterior(batch, fit) for batch in batches]
     dropped = IS_DEPARTURE | (IS_THERMAL & (not _shows_heating(fit)))
     twins, spread = _shared_twins(fit, transistors)
-    prior = SharedPrior(twins, spread.clip(_NARROWEST, _WIDEST), fit.prior.free[:SHARED] & ~dropped[:SHARED])
     pairs = zip(batches, transistors, strict=True)
     refined = [Refined(*pair, _anchored(*pair, twins, dropped)) for pair in pairs]
+    slack = np.full(SHARED, np.median(np.concatenate([_slack(each.batch, each.circuit) for each in refined])))
+    # One node cannot be right both at DC and in the band, so it may use all the doubt that Rth has.
+    slack[[_RTH, _POLE]] = doubt_of_phi(fit.scales.heating)
+    widths = _widths(twins, spread, slack, LOGARITHMIC[:SHARED])
+    prior = SharedPrior(twins, widths, fit.prior.free[:SHARED] & ~dropped[:SHARED])
     parameters = converge([each.circuit for each in refined], prior, _ENOUGH)
     return Reduction(fit, parameters, twins, spread, dropped), refined
 
@@ -97,9 +110,20 @@ def own_twins(batch: Batch, transistor: Posterior) -> tuple[Real, Real]:
 
 def _anchored(batch: Batch, transistor: Posterior, shared: Real, dropped: Mask) -> Batch:
     own, spread = own_twins(batch, transistor)
-    return batch.anchored(
-        shared, own, np.nan_to_num(spread, nan=1.0).clip(_NARROWEST, _WIDEST), dropped, _TOLERANCE
-    )
+    circuit = batch.anchored(shared, own, dropped, _TOLERANCE)
+    circuit.expect_within(_widths(own, spread, _slack(batch, circuit)[:, None], LOGARITHMIC[SHARED:]))
+    return circuit
+
+
+def _slack(batch: Batch, circuit: Batch) -> Real:
+    """How far each sweep's elements may bend, however well they are known, to bring the circuit near it."""
+    error = np.abs(circuit.state.residual - batch.state.residual) / np.abs(batch.s - batch.state.residual)
+    return np.asarray(_BEND * np.maximum(np.sqrt(np.mean(error**2, axis=(0, 1, 3))) - _NEAR, 0.0))
+
+
+def _widths(twins: Real, spread: Real, slack: Real | float, is_logarithmic: Mask) -> Real:
+    widths = np.hypot(spread, slack * np.where(is_logarithmic, 1.0, twins))
+    return np.nan_to_num(widths, nan=1.0).clip(_NARROWEST, _WIDEST)
 
 
 def _shared_twins(fit: SharedFit, transistors: Sequence[Posterior]) -> tuple[Real, Real]:

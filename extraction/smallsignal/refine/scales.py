@@ -13,6 +13,7 @@ from extraction.smallsignal.thermal.from_dc import DcHeating
 from extraction.smallsignal.thermal.operating_point import assumed_intercept, dissipation, is_heated
 
 _TYPICAL_BETA = 100.0
+_MOST_WARMING = 0.5
 _TYPICAL_RISE = 20.0  # K, at the highest power
 
 
@@ -20,7 +21,7 @@ _TYPICAL_RISE = 20.0  # K, at the highest power
 class Scales:
     """The device's orders of magnitude, and the bias about which the trends are taken.
 
-    `rth` is the mean and width of ln Rth, and `intercept` is VBE's at 0 K. `static_rth` is zero if unknown.
+    `rth` is the mean and width of ln Rth, and `intercept` is VBE's at 0 K.
     """
 
     rb: float
@@ -34,11 +35,13 @@ class Scales:
     beta: float
     rth: tuple[float, float]
     intercept: float
-    static_rth: float
+    heating: DcHeating | None
 
     def warming(self, sweep: PreparedSweep) -> float:
         """The junction's rise over the absolute temperature, as far as DC readings show it."""
-        return min(self.static_rth * dissipation(sweep) / sweep.kelvin, 1.0)
+        return (
+            min(self.heating.rth * dissipation(sweep) / sweep.kelvin, _MOST_WARMING) if self.heating else 0.0
+        )
 
     @property
     def inductance(self) -> float:
@@ -59,15 +62,15 @@ def scales_of(sweeps: Sequence[PreparedSweep], heating: DcHeating | None) -> Sca
     gains = [b.ic / b.ib for b in biases if hot and b.ib > 0 and b.ic > 0 and b.vce - b.vbe <= vcb + 1e-3]
     beta = float(np.quantile(gains, 0.8)) if gains else _TYPICAL_BETA
     sizes = rb, re, cbe, cbc, max(cce, 0.1 * cbc), omega
-    return Scales(*sizes, float(vce), float(vcb), beta, *_thermal_scales(sweeps, heating))
+    return Scales(*sizes, float(vce), float(vcb), beta, *_thermal_scales(sweeps, heating), heating)
 
 
 def _thermal_scales(
     sweeps: Sequence[PreparedSweep], heating: DcHeating | None
-) -> tuple[tuple[float, float], float, float]:
+) -> tuple[tuple[float, float], float]:
     if heating:
-        return (math.log(heating.rth), heating.spread), heating.intercept, heating.rth
+        return (math.log(heating.rth), heating.spread), heating.intercept
     heated = list(filter(is_heated, sweeps))
     power = max(map(dissipation, heated), default=1.0)
     intercept = assumed_intercept((sweep.bias.vbe for sweep in heated), sweeps[-1].thermal_voltage)
-    return (math.log(_TYPICAL_RISE / power), 1.2), intercept, 0.0
+    return (math.log(_TYPICAL_RISE / power), 1.2), intercept

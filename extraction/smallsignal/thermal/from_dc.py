@@ -42,6 +42,11 @@ class DcHeating(NamedTuple):
     is_measured: bool
 
 
+def doubt_of_phi(heating: DcHeating | None) -> float:
+    """Relative. Only φ·Rth shows at one temperature, and φ hangs on the base's band gap."""
+    return 0.05 if heating and heating.is_measured else 0.25
+
+
 class _Readings(NamedTuple):
     vbe: Real
     vce: Real

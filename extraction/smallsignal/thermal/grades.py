@@ -7,11 +7,7 @@ from dataclasses import replace
 from extraction.core.estimate import Estimate, Status
 from extraction.core.units import format_quantity
 from extraction.smallsignal.grading import graded
-from extraction.smallsignal.thermal.from_dc import DcHeating
-
-# Relative. Only φ·Rth shows at one temperature, and φ hangs on the base's band gap.
-_ASSUMED_PHI, _MEASURED_PHI = 0.25, 0.05
-_RESTS_ON_PHI = "rests on an assumed band gap"
+from extraction.smallsignal.thermal.from_dc import DcHeating, doubt_of_phi
 
 
 def graded_node(elements: Mapping[str, Estimate], dc: DcHeating | None, lowest: float) -> dict[str, Estimate]:
@@ -27,26 +23,24 @@ def graded_node(elements: Mapping[str, Estimate], dc: DcHeating | None, lowest: 
     found["tau_th"] = graded("tau_th", tau.value, math.hypot(tau.sigma or 0.0, apart * tau.value))
     if (pole := 1 / (2 * math.pi * tau.value)) < lowest and not (dc and dc.is_measured):
         note = f"the pole, near {format_quantity(pole, 'Hz', 2)}, lies below the band"
+        note += f"; DC gives an Rth of {format_quantity(dc.rth, 'K/W', 3)}" if dc else ""
         for name, other in (("rth", "tau_th"), ("tau_th", "rth")):
             found[name] = replace(found[name], status=Status.WEAK, note=note, trades_against=(other,))
     return found
 
 
 def static_rth(elements: Mapping[str, Estimate], dc: DcHeating | None) -> Estimate | None:
-    """The circuit's Rth. Heating too slow for the sweeps to show still has one at DC."""
-    if (rth := elements.get("rth")) and rth.value:
+    """The user's Rth, or else that at DC, which also holds where the heating is too slow for the sweeps."""
+    rth = elements.get("rth")
+    if rth and rth.value and (rth.status is Status.ASSUMED or not dc):
         return rth
     return _rth(dc.rth, dc.spread, dc) if dc else None
 
 
 def temperature_rise(rth: Estimate, power: float) -> Estimate:
-    note = _RESTS_ON_PHI if rth.status is Status.WEAK else rth.note
-    return Estimate((rth.value or 0.0) * power, (rth.sigma or 0.0) * power, rth.status, note)
+    return Estimate((rth.value or 0.0) * power, (rth.sigma or 0.0) * power, rth.status, rth.note)
 
 
 def _rth(value: float, spread: float, dc: DcHeating | None) -> Estimate:
-    if dc and dc.is_measured:
-        return graded(
-            "rth", value, value * math.hypot(spread, _MEASURED_PHI), "from DC at several temperatures"
-        )
-    return graded("rth", value, value * math.hypot(spread, _ASSUMED_PHI), _RESTS_ON_PHI)
+    note = "from DC at several temperatures" if dc and dc.is_measured else "rests on an assumed band gap"
+    return graded("rth", value, value * math.hypot(spread, doubt_of_phi(dc)), note)
