@@ -3,46 +3,47 @@
 VACASK simulates over-driven, cold and hot sweeps of the foundry's cards, without noise.
 """
 
-import re
-
 import numpy as np
 
 from extraction.core.roles import Role
 from extraction.core.units import format_estimate, format_quantity
 from extraction.smallsignal.names import LABELS, UNITS
 from extraction.smallsignal.pipeline import extract
+from extraction.vbic.spice import parse_card
 from tests.support.data import PUBLIC_DATA
 from tests.support.technologies import measured, without
+from tests.support.vbic_twins import deviations, twins
 
 FREQUENCY = np.linspace(1e9, 65e9, 65)
-VCE = 1.2
+SHOWN = ("re", "rbx", "rbi", "rc", "cbep", "cbcp", "cbci", "cbcx", "csub", "rb_total", "cbc_total")
+_OUTER = {"cbe": "cbep", "cbc": "cbcp", "rs": "rbk", "cs": "cbk"}
 
 
-def card_elements(card, vbe):
-    """What the card's parameters amount to, at a VBE low enough for depletion charge alone."""
-    p = {name: float(value) for name, value in re.findall(r"^\+ (\w+)=(\S+)", card, re.MULTILINE)}
-    p |= {name: float(value) for name, value in re.findall(r"^(cbe|cbc) \w+ \w+ (\S+)", card, re.MULTILINE)}
-    collector = (1 - (vbe - VCE) / p["pc"]) ** -p["mc"]
-    values = {
-        "re": p["re"],
-        "rbx": p["rbx"],
-        "rbi": p["rbi"],
-        "rc": p["rcx"],
-        "cbep": p["cbe"],
-        "cbcp": p["cbc"],
-    }
-    values |= {"cbci": p["cjc"] * collector, "cbcx": p["cjep"] * collector}
-    return values | {"csub": p["cjcp"] * (1 + VCE / p["ps"]) ** -p["ms"]}
+def compared(text):
+    """With and without over-driven sweeps: the extraction, and the card's own values at each hot bias."""
+    card = parse_card(text)
+    outer = {_OUTER[passive.name]: passive.value for passive in card.passives if passive.name in _OUTER}
+    whole = measured(text, FREQUENCY, np.linspace(0.70, 0.92, 12), [1.2], 16e-3)
+    for dataset in (whole, without(whole, Role.OVERDRIVEN)):
+        result = extract(dataset)
+        yield result, twins(card, outer, [point.bias for point in result.points])
 
 
 if __name__ == "__main__":
     for path in sorted((PUBLIC_DATA / "foundry-cards").glob("*.lib")):
-        card = path.read_text(encoding="utf-8")
-        dataset = measured(card, FREQUENCY, np.linspace(0.70, 0.92, 12), [VCE], 16e-3)
-        results = [extract(dataset), extract(without(dataset, Role.OVERDRIVEN))]
-        worst = [f"{max(point.e_tot for point in result.points):.2g} %" for result in results]
-        print(f"{path.stem}: card | all sweeps | without over-driven; worst E_tot {' | '.join(worst)}")
-        for name, own in card_elements(card, results[0].points[0].bias.vbe).items():
-            found = [{**result.extrinsic, **result.points[0].elements}[name] for result in results]
+        cases = list(compared(path.read_text(encoding="utf-8")))
+        print(f"{path.stem}, at the lowest bias: card | all sweeps | without over-driven")
+        for name in SHOWN:
+            found = [(r.elements_at(r.points[0]) | dict(r.points[0].combinations))[name] for r, _ in cases]
             cells = [f"{format_estimate(e.value, e.sigma, UNITS[name])} {e.status}" for e in found]
-            print(f"    {LABELS[name]} | {format_quantity(own, UNITS[name], 3)} | {' | '.join(cells)}")
+            own = format_quantity(cases[0][1][0][name], UNITS[name], 3)
+            print(f"    {LABELS[name]} | {own} | {' | '.join(cells)}")
+        for result, own in cases:
+            found = [
+                z for pair in zip(result.points, own, strict=True) for z in deviations(result, *pair).items()
+            ]
+            name, worst = max(found, key=lambda each: abs(each[1]))
+            share = np.mean([abs(z) <= 1.96 for _, z in found])
+            print(
+                f"    at all biases, {share:.0%} of the intervals hold; the worst is {name}, {worst:.1f} sigma"
+            )

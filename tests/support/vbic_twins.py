@@ -83,7 +83,7 @@ def twins(card, outer, biases, temperature=27.0):
     point = solve_dc(circuit, Source(vbe), Source(vce), temperature=temperature)
     _, _, conductance, capacitance = circuit.transistor(point.state, point.temperature)
     place = {name.removeprefix("q "): k for k, name in enumerate(circuit.unknowns) if name.startswith("q ")}
-    place["dt"] = circuit.thermal
+    place |= {"dt": circuit.thermal, "b": circuit.unknowns.index(card.terminals[1])}
 
     def slope(matrix, rows, column):
         """Of the current or charge that leaves these nodes, as one other node falls."""
@@ -114,7 +114,7 @@ def twins(card, outer, biases, temperature=27.0):
     e["rc"] = card["rcx"] + np.median(rci * e["cbci"] / (e["cbci"] + e["cbcx"]))
     delays = {"delay_cbe": cbe / gm0 + e["re"] * e["cbep"], "delay_cbc": cbc / gm0}
     delays["delay_rc"] = (e["re"] + card["rcx"]) * cbc + rci * e["cbci"]
-    e |= {"rb_total": e["rbx"] + e["rbi"], "cbc_total": cbc, "cbe_total": cbe}
+    e |= {"rb_total": 1 / slope(conductance, "bx", "b") + e["rbi"], "cbc_total": cbc, "cbe_total": cbe}
     e |= delays | {"delay_total": sum(delays.values())}
     return [dict(zip(e, row, strict=True)) for row in np.transpose(np.broadcast_arrays(*e.values())).tolist()]
 

@@ -33,7 +33,7 @@ from extraction.smallsignal.refine.problem import (
     Released,
     converge,
 )
-from extraction.smallsignal.refine.scales import Scales
+from extraction.smallsignal.refine.scales import MOST_WARMING, Scales
 from extraction.smallsignal.refine.steps import (
     EVIDENCE,
     beyond_chance,
@@ -104,20 +104,29 @@ def fit_jointly(
         step, _ = problem.bounded_step()
         covariance += np.outer(step, step)
     if (prior.free & DEPARTS).any():
-        _widen_for_a_transistor(covariance, prior, [scales.warming(sweep) for sweep in prepared_sweeps])
+        drifts = np.concatenate([resistance_drift(batch) for batch in batches])
+        _widen_for_a_transistor(covariance, prior, float(np.quantile(drifts, _WARM)))
     _put_in_given(covariance, given, scales)
     return SharedFit(scales, given, prior, shared, covariance, released), batches
 
 
-def _widen_for_a_transistor(covariance: Real, prior: SharedPrior, warmings: Sequence[float]) -> None:
+def resistance_drift(batch: Batch) -> Real:
+    """About how far self-heating has moved the series resistances in each sweep, as a share of them."""
+    heat = [
+        point.power / sweep.kelvin for point, sweep in zip(batch.operating_points, batch.sweeps, strict=True)
+    ]
+    return _RESISTANCE_EXPONENT * np.minimum(batch.state.values[:, PLACES["rth"]] * heat, MOST_WARMING)
+
+
+def _widen_for_a_transistor(covariance: Real, prior: SharedPrior, drift: float) -> None:
     if prior.free[_RBX]:
         # With the side wall, Rbx and Rbi trade along a curved valley, which is longer than its tangent says.
         along, variance = covariance[_RBX], covariance[_RBX, _RBX]
         stretch = min(1 + math.sqrt(abs(variance)), _MOST_STRETCH)
         covariance += (stretch**2 - 1) * np.outer(along, along) / variance
     # The series resistances change with the junction's temperature, and one value must do for all biases.
-    series, warming = np.flatnonzero(IS_RESISTANCE & prior.free[:SHARED]), np.quantile(warmings, _WARM)
-    covariance[series, series] += (_RESISTANCE_EXPONENT * warming + _LEAST_DOUBT * bool(warming)) ** 2
+    series = np.flatnonzero(IS_RESISTANCE & prior.free[:SHARED])
+    covariance[series, series] += (drift + _LEAST_DOUBT * bool(drift)) ** 2
 
 
 def _put_in_given(covariance: Real, given: Mapping[str, Estimate], scales: Scales) -> None:

@@ -7,11 +7,12 @@ import numpy as np
 from extraction.core.arrays import Real
 from extraction.smallsignal.names import SUBSTRATE
 from extraction.smallsignal.refine.batch import Batch
-from extraction.smallsignal.refine.joint import SharedFit
+from extraction.smallsignal.refine.joint import SharedFit, resistance_drift
 from extraction.smallsignal.refine.priors import PARAMETERS, PLACES, SHARED
 from extraction.smallsignal.refine.steps import beyond_chance
 
 _SUBSTRATE = np.array([PLACES[name] for name in SUBSTRATE])
+_RBX, _RBI = PLACES["rbx"], PLACES["rbi"]
 _WIDENING = 0.05, 0.5
 _EARLY_VOLTAGE = 50.0  # V
 
@@ -30,7 +31,7 @@ class Posterior(NamedTuple):
 
 def posterior(batch: Batch, fit: SharedFit) -> Posterior:
     """A sweep's own parameters inherit the shared ones' uncertainty, by how they respond to them."""
-    reduced = batch.reduce(at_bounds=False)
+    reduced, values = batch.reduce(at_bounds=False), batch.state.values
     response = np.zeros((len(batch.sweeps), len(PARAMETERS), fit.parameters.size))
     response[:, :SHARED, :SHARED], response[:, SHARED:] = np.eye(SHARED), reduced.response
     covariance = response @ fit.covariance @ response.mT
@@ -42,9 +43,11 @@ def posterior(batch: Batch, fit: SharedFit) -> Posterior:
     if fit.has_departures:
         shifts = _base_modulation(batch)
         covariance += shifts.mT @ shifts
+        # Rbx has one value, so Rbi takes up what the heat does to it.
+        covariance[:, _RBI, _RBI] += (2 * resistance_drift(batch) * values[:, _RBX] / values[:, _RBI]) ** 2
         # The substrate follows the voltage alone. Off its trend, it has taken up something else.
         covariance[:, _SUBSTRATE, _SUBSTRATE] += batch.state.deviation[:, _SUBSTRATE - SHARED] ** 2
-    return Posterior(batch.state.values, batch.chain(), covariance)
+    return Posterior(values, batch.chain(), covariance)
 
 
 def _base_modulation(batch: Batch) -> Real:

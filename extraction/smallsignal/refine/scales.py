@@ -13,7 +13,7 @@ from extraction.smallsignal.thermal.from_dc import DcHeating
 from extraction.smallsignal.thermal.operating_point import assumed_intercept, dissipation, is_heated
 
 _TYPICAL_BETA = 100.0
-_MOST_WARMING = 0.5
+MOST_WARMING = 0.5
 _TYPICAL_RISE = 20.0  # K, at the highest power
 
 
@@ -40,7 +40,7 @@ class Scales:
     def warming(self, sweep: PreparedSweep) -> float:
         """The junction's rise over the absolute temperature, as far as DC readings show it."""
         return (
-            min(self.heating.rth * dissipation(sweep) / sweep.kelvin, _MOST_WARMING) if self.heating else 0.0
+            min(self.heating.rth * dissipation(sweep) / sweep.kelvin, MOST_WARMING) if self.heating else 0.0
         )
 
     @property
