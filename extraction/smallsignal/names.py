@@ -65,25 +65,32 @@ OF_DEVICE = EXTRINSIC + THERMAL  # those that are given once, and not for each b
 IN_CIRCUIT = OF_DEVICE + INTRINSIC
 CONDUCTANCES = {element.name: element.conductance for element in ELEMENTS if element.conductance}
 
-# What the data determines better than the elements that make it up. name: its label and its unit
+
+class Combination(NamedTuple):
+    label: str
+    unit: str
+    meaning: str
+
+
+# What the data determines better than the elements that make it up.
 COMBINATIONS = {
-    "rb_total": ("Rb total", "Ω"),
-    "cbc_total": ("Cbc total", "F"),
-    "cbe_total": ("Cbe total", "F"),
-    "rb_cbc": ("Rb·Cbc", "s"),
-    "delay_total": ("Delay total", "s"),
-    "delay_cbe": ("Delay Cbe/gm", "s"),
-    "delay_cbc": ("Delay Cbc/gm", "s"),
-    "delay_rc": ("Delay (Re+Rc)·Cbc", "s"),
-    "temperature_rise": ("ΔTj", "K"),
+    "rb_total": Combination("Rb total", "Ω", "Rbx + Rbi"),
+    "cbc_total": Combination("Cbc total", "F", "Cbcp + Cbcx + Cbci"),
+    "cbe_total": Combination("Cbe total", "F", "Cbep + Cπ"),
+    "rb_cbc": Combination("Rb·Cbc", "s", "effective: fmax = √(fT/(8π·Rb·Cbc))"),
+    "delay_total": Combination("τ total", "s", "1/(2π·fT), the sum of the next three"),
+    "delay_cbe": Combination("τ Cbe", "s", "Cbe/gm0 + Re·Cbep: transit, and charging the emitter"),
+    "delay_cbc": Combination("τ Cbc", "s", "Cbc/gm0"),
+    "delay_rc": Combination("τ RC", "s", "(Re + Rc)·Cbc"),
+    "temperature_rise": Combination("ΔTj", "K", "the junction over the chuck"),
 }
 
 UNITS = {element.name: element.unit for element in ELEMENTS if element.part != "departure"}
-UNITS |= {name: unit for name, (_, unit) in COMBINATIONS.items()}
+UNITS |= {name: combination.unit for name, combination in COMBINATIONS.items()}
 UNITS |= {"ft": "Hz", "fmax": "Hz", "e_tot": "%", "e_rms": "%"}
 UNITS |= {"vbe": "V", "vce": "V", "ib": "A", "ic": "A", "jc": "A/m²"}
 LABELS = {element.name: element.label for element in ELEMENTS}
-LABELS |= {name: label for name, (label, _) in COMBINATIONS.items()}
+LABELS |= {name: combination.label for name, combination in COMBINATIONS.items()}
 LABELS |= {"ft": "fT", "fmax": "fmax", "e_tot": "E_tot", "e_rms": "E_rms"}
 LABELS |= {"vbe": "VBE", "vce": "VCE", "ib": "Ib", "ic": "Ic", "jc": "Jc"}
 

@@ -9,7 +9,7 @@ import numpy as np
 from extraction.core.estimate import Estimate
 from extraction.core.gain import PeakKind, peak_kind
 from extraction.merit.families import DRIVES, curve_through, drive_of
-from extraction.smallsignal.names import EXTRINSIC, INTRINSIC
+from extraction.smallsignal.names import IN_CIRCUIT
 from extraction.smallsignal.results import Extraction, PointResult
 
 _ENDS = {"rising": "still rising", "falling": "already falling"}
@@ -54,4 +54,4 @@ def elements_at_peak(extraction: Extraction) -> dict[str, Estimate]:
     known = (
         extraction.elements_at(peak_point(extraction.points)) if extraction.points else extraction.extrinsic
     )
-    return {name: known[name] for name in EXTRINSIC + INTRINSIC if name in known}
+    return {name: known[name] for name in IN_CIRCUIT if name in known}

@@ -6,7 +6,7 @@ from extraction.core import gain
 from extraction.core.estimate import Estimate, Status
 from extraction.core.notice import Notice
 from extraction.core.units import format_quantity
-from extraction.smallsignal.names import LABELS
+from extraction.smallsignal.names import EXTRINSIC, LABELS
 from station.autopilot import cold, exploring, hot
 from station.autopilot.steps import amperes, volts
 from station.autopilot.survey import Aim, Survey
@@ -36,7 +36,7 @@ def _missed_peaks(survey: Survey) -> Iterator[Notice]:
 def _weak_elements(survey: Survey, extrinsic: Mapping[str, Estimate]) -> Iterator[Notice]:
     by_remedy: dict[str, list[str]] = {}
     for name, estimate in extrinsic.items():
-        if estimate.status is not Status.OK and name not in survey.options.fixed:
+        if name in EXTRINSIC and estimate.status is not Status.OK and name not in survey.options.fixed:
             by_remedy.setdefault(_remedy(survey, name), []).append(LABELS[name])
     for remedy, labels in by_remedy.items():
         yield Notice("auto-weak", f"still weak: {', '.join(labels)}", remedy, severity="info")

@@ -90,7 +90,8 @@ def _nearest(points: Sequence[PointResult], wanted: WantedBias) -> PointResult |
 def _values(extraction: Extraction | None, point: PointResult | None) -> dict[str, float]:
     values = _extracted(extraction.extrinsic) if extraction else {}
     if extraction and point:
-        values |= _extracted(point.elements) | point.numbers | _readings(point.bias, extraction.device)
+        values |= _extracted({**point.elements, **point.combinations}) | point.numbers
+        values |= _readings(point.bias, extraction.device)
     return values
 
 

@@ -10,7 +10,7 @@ from extraction.core.estimate import Estimate
 from extraction.core.figure import Figure
 from extraction.core.measurements import Dataset, Sweep
 from extraction.smallsignal.fit_error import describe_error
-from extraction.smallsignal.names import EXTRINSIC, INTRINSIC, SUBSTRATE
+from extraction.smallsignal.names import EXTRINSIC, SUBSTRATE
 from extraction.smallsignal.options import Options
 from extraction.smallsignal.peak import (
     describe_highest,
@@ -23,9 +23,11 @@ from extraction.smallsignal.pipeline import extract
 from extraction.smallsignal.prepared import evenly
 from extraction.smallsignal.results import Extraction, PointResult
 from station.views.figures import sweep
-from station.views.figures.bias import against_bias, bias_dependent_names
+from station.views.figures.bias import FIGURES_OF_MERIT, against_bias, bias_dependent_names
+from station.views.tables import worth_a_row
 
 _DIRECT_METHODS = ("abcd", "closed-form")
+_PARTS_OF_DELAY = ("delay_cbe", "delay_cbc", "delay_rc")
 _MOST_ROWS = 24
 _SWEPT_VCE = 0.2  # V
 _EXAMINED_FT = 0.7  # of the peak
@@ -61,7 +63,7 @@ def small_signal(extraction: Extraction, options: Options) -> SmallSignal:
     return SmallSignal(
         extraction.temperature,
         extraction.method,
-        elements_at_peak(extraction),
+        worth_a_row(elements_at_peak(extraction)),
         peak,
         examined,
         dict(_by_direct_methods(examined, extraction, options)) if examined else {},
@@ -112,7 +114,10 @@ def _fit_figures(points: Sequence[PointResult], peak: PointResult, peak_name: st
 
 
 def _bias_figures(points: Sequence[PointResult], area: float | None) -> tuple[Figure, ...]:
-    names = sorted(bias_dependent_names(points), key=lambda name: name in EXTRINSIC + INTRINSIC)
+    names = sorted(
+        (name for name in bias_dependent_names(points) if name not in _PARTS_OF_DELAY),
+        key=lambda name: name not in FIGURES_OF_MERIT,
+    )
     # The substrate network follows the collector voltage alone.
     swept = np.ptp([point.bias.vce for point in points]) > _SWEPT_VCE
     figures = tuple(

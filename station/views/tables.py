@@ -1,12 +1,14 @@
 """What the tables of elements, of figures of merit and of bias points hold."""
 
 import math
+from collections.abc import Mapping
 
 from extraction.core.estimate import Estimate, Status
 from extraction.core.units import format_estimate, format_quantity
 from extraction.merit.names import MERITS
 from extraction.merit.result import Merit
-from extraction.smallsignal.names import INTRINSIC, LABELS, UNITS
+from extraction.smallsignal.meaning.tradeoffs import describe_tradeoff
+from extraction.smallsignal.names import INTRINSIC, LABELS, THERMAL, UNITS
 from extraction.smallsignal.results import PointResult
 
 MARKS = {Status.OK: "", Status.WEAK: "?", Status.ASSUMED: "*", Status.FAILED: "!"}
@@ -21,7 +23,13 @@ def estimate_cells(estimate: Estimate, unit: str) -> tuple[str, str, str]:
     status = "omitted" if is_omitted else estimate.status.value
     is_bound = isinstance(estimate, Merit) and estimate.is_lower_bound
     value = format_estimate(estimate.value, None if is_bound else estimate.sigma, unit)
-    return "≥ " * is_bound + value, status, estimate.note.removeprefix("left out: ")
+    notes = estimate.note.removeprefix("left out: "), describe_tradeoff(estimate)
+    return "≥ " * is_bound + value, status, "; ".join(filter(None, notes))
+
+
+def worth_a_row(elements: Mapping[str, Estimate]) -> dict[str, Estimate]:
+    """Rth alone speaks for a thermal node that is left out."""
+    return {name: e for name, e in elements.items() if name not in THERMAL[1:] or e.value is not None}
 
 
 def merit_bias(name: str, merit: Merit) -> str:

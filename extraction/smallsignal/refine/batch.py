@@ -39,7 +39,7 @@ _OWN_COUNT = _OWN_LOGARITHMIC.size
 _DIAGONAL = np.arange(_OWN_COUNT)
 _NEEDS_CURRENT = IS_THERMAL | np.isin(PARAMETERS, ("roll_off", "cbex_on", "gpi", "gm0", "tau", "gbc", "go"))
 _BY_BIAS = ("cbex", "cbex_on")  # shared parameters whose unit differs from sweep to sweep
-_THERMAL_ERROR = 0.1  # of what the heating does to S
+_THERMAL_ERROR = 0.05  # of what the heating does to S
 _LEAST_ERROR, _ERROR_AT_HIGH_CURRENT = 5e-5, 5e-4  # relative: what the departures leave of a transistor
 _SETTLED = 0.02  # χ² still to be gained
 _MOST_ITERATIONS = 40
@@ -119,7 +119,11 @@ class Batch:
         if self.is_anchored:
             return 0.0
         circuit, model = self._circuit(self.state.values), self.s - self.state.residual
-        doubt = np.abs(self._left_over * model) ** 2 if self.state.values[:, IS_DEPARTURE].any() else 0.0
+        doubt = (
+            (self._left_over * np.minimum(np.abs(model), 1)) ** 2
+            if self.state.values[:, IS_DEPARTURE].any()
+            else 0.0
+        )
         if has(circuit.thermal_pole) and has(circuit.phi):
             unheated = scattering(circuit._replace(thermal_pole=0.0), self.jw)
             doubt = doubt + np.abs(_THERMAL_ERROR * (model - unheated)) ** 2

@@ -42,8 +42,8 @@ from extraction.smallsignal.refine.weights import shows_misfit, sweep_weights
 
 _ROUGHLY = 0.3  # χ² still to be gained
 _RESISTANCE_EXPONENT = 0.5  # about the power of T by which a doped layer's resistance rises or falls
-_WARM, _LEAST_DOUBT = 0.85, 0.01  # the quantile of the sweeps' heating that counts; a relative sigma
-_RBX, _MOST_STRETCH = PLACES["rbx"], 1.3
+_WARM = 0.85  # the quantile of the sweeps' heating that counts
+_RBX, _MOST_STRETCH = PLACES["rbx"], 1.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,7 +126,7 @@ def _widen_for_a_transistor(covariance: Real, prior: SharedPrior, drift: float) 
         covariance += (stretch**2 - 1) * np.outer(along, along) / variance
     # The series resistances change with the junction's temperature, and one value must do for all biases.
     series = np.flatnonzero(IS_RESISTANCE & prior.free[:SHARED])
-    covariance[series, series] += (drift + _LEAST_DOUBT * bool(drift)) ** 2
+    covariance[series, series] += drift**2
 
 
 def _put_in_given(covariance: Real, given: Mapping[str, Estimate], scales: Scales) -> None:

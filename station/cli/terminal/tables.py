@@ -12,11 +12,11 @@ from extraction.core.units import format_quantity, si_prefix
 from extraction.merit.names import MERITS
 from extraction.merit.result import Merit
 from extraction.smallsignal.fit_error import describe_error
-from extraction.smallsignal.names import EXTRINSIC, INTRINSIC, LABELS, UNITS
+from extraction.smallsignal.names import COMBINATIONS, IN_CIRCUIT, LABELS, UNITS
 from extraction.smallsignal.peak import describe_highest, ft_curve, peak_point
 from extraction.smallsignal.prepared import evenly
 from extraction.smallsignal.results import Extraction, PointResult
-from station.views.tables import MARKS, POINT_COLUMNS, estimate_cells, merit_bias, point_entry
+from station.views.tables import MARKS, POINT_COLUMNS, estimate_cells, merit_bias, point_entry, worth_a_row
 
 _STYLES = {Status.OK: "", Status.WEAK: "yellow", Status.ASSUMED: "dim", Status.FAILED: "bold red"}
 _LEGEND = "? weak   * assumed   ! failed"
@@ -48,12 +48,12 @@ def _marked(name: str, estimate: Estimate | None) -> Text:
 def extrinsic_table(extrinsic: Mapping[str, Estimate], reference: Mapping[str, float] | None = None) -> Table:
     """With `reference`, each element beside the value that it should have."""
     table = titled_table("Extrinsic elements")
-    table.add_column("Element")
+    table.add_column("Element", no_wrap=True)
     for heading in ("Value", "Device's own") if reference else ("Value",):
         table.add_column(heading, justify="right", no_wrap=True)
-    table.add_column("Status")
+    table.add_column("Status", no_wrap=True)
     table.add_column("Note", style="dim")
-    for name, estimate in extrinsic.items():
+    for name, estimate in worth_a_row(extrinsic).items():
         own = [format_quantity(reference.get(name), UNITS[name])] if reference else []
         (value, status, note), style = estimate_cells(estimate, UNITS[name]), _STYLES[estimate.status]
         table.add_row(LABELS[name], Text(value, style), *own, Text(status, style), Text(note))
@@ -110,8 +110,15 @@ def methods_table(by_method: Mapping[str, Extraction]) -> Table:
     table.add_column("Element")
     for method in by_method:
         table.add_column(method.replace(",", "\n"), justify="right")
-    columns = [e.extrinsic if index is None else e.elements_at(e.points[index]) for e in by_method.values()]
-    for name in EXTRINSIC + INTRINSIC:
+    columns = [
+        worth_a_row(
+            e.extrinsic
+            if index is None
+            else e.elements_at(e.points[index]) | {**e.points[index].combinations}
+        )
+        for e in by_method.values()
+    ]
+    for name in (*COMBINATIONS, *IN_CIRCUIT):
         if any(name in column for column in columns):
             table.add_row(LABELS[name], *(_marked(name, column.get(name)) for column in columns))
     if index is not None:
@@ -126,6 +133,26 @@ def elements_table(point: PointResult) -> Table:
     table = extrinsic_table(point.elements)
     table.title = Text(f"Elements at {_where(point)}", style="bold")
     return table
+
+
+def combinations_table(point: PointResult) -> Table:
+    table = titled_table(f"Totals and delays at {_where(point)}")
+    table.add_column("Figure", no_wrap=True)
+    table.add_column("Value", justify="right", no_wrap=True)
+    table.add_column("Status", no_wrap=True)
+    table.add_column("Is", style="dim")
+    for name, estimate in point.combinations.items():
+        (value, status, note), style = estimate_cells(estimate, UNITS[name]), _STYLES[estimate.status]
+        meaning = "; ".join(filter(None, (COMBINATIONS[name].meaning, note)))
+        table.add_row(LABELS[name], Text(value, style), Text(status, style), Text(meaning))
+    return table
+
+
+def leading_tables(extraction: Extraction, reference: Mapping[str, float] | None = None) -> list[Table]:
+    """What the data determines best, at the highest fT, and then the extrinsic elements."""
+    peak = peak_point(extraction.points) if extraction.points else None
+    firm = [combinations_table(peak)] if peak and peak.combinations else []
+    return [*firm, extrinsic_table(extraction.extrinsic, reference)]
 
 
 def merits_table(merits: Mapping[str, Merit]) -> Table:

@@ -10,7 +10,7 @@ from extraction.core.units import format_quantity
 from extraction.merit.names import MERITS
 from extraction.merit.paths import BlockingPath, blocking_path
 from extraction.merit.wanted import WantedBias, voltage_slack
-from extraction.smallsignal.names import EXTRINSIC
+from extraction.smallsignal.names import EXTRINSIC, OF_DEVICE
 from extraction.textio.yaml_reader import Document
 from station.config.options import spec_limits
 from station.core.lookup import DC_READINGS
@@ -36,7 +36,7 @@ def require_measurable(steps: Sequence[PlannedStep], document: Document) -> None
             remedy = "Add, say, emitter: {width: 0.07 µm, length: 2.5 µm, fingers: 4}."
             raise document.error(place, "specs: Jc is per area, and no emitter is stated", remedy)
         is_given = spec.name in sequence.extraction.fixed or (
-            spec.name in EXTRINSIC and sequence.extraction.reuse
+            spec.name in OF_DEVICE and sequence.extraction.reuse
         )
         is_explored = any(step.auto for step in steps) and (spec.name not in _PATHS or spec.name == "bvceo")
         if not (is_explored or (is_given and any(step.rf for step in steps)) or _giving(spec, steps)):

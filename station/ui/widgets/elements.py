@@ -14,14 +14,15 @@ from extraction.core.measurements import DeviceInfo
 from extraction.core.units import format_quantity
 from extraction.merit.names import MERITS
 from extraction.merit.result import Merit
-from extraction.smallsignal.names import EXTRINSIC, INTRINSIC, LABELS, UNITS
+from extraction.smallsignal.meaning.tradeoffs import describe_tradeoff
+from extraction.smallsignal.names import COMBINATIONS, EXTRINSIC, INTRINSIC, LABELS, UNITS
 from extraction.vbic.names import PARAMETERS
 from extraction.vbic.results import SUMMARY_LABELS
 from station.ui.ink import Line, Span, steady
 from station.ui.plot.chart import centred
 from station.ui.widgets.drawn import Drawn
 from station.ui.widgets.listing import Column, Table
-from station.views.tables import estimate_cells, merit_bias
+from station.views.tables import estimate_cells, merit_bias, worth_a_row
 
 _STATUS_INKS = {Status.OK: "good", Status.WEAK: "warn", Status.ASSUMED: "dim", Status.FAILED: "bad bold"}
 _VERDICT_INKS = {"pass": "good", "fail": "bad", "dead": "bad", "incomplete": "warn", "measured": "dim"}
@@ -38,6 +39,7 @@ class _Entry:
     name: str = ""
     meaning: str = ""
     reference: float | None = None
+    depends_on_bias: bool = False
 
 
 class _Estimates(Table):
@@ -58,7 +60,8 @@ class _Estimates(Table):
             self.cursor = None
         entry = self.entry_at_cursor()
         if entry and isinstance(entry.estimate, Estimate):
-            footer = _wrapped(". ".join(filter(None, (entry.meaning, entry.estimate.note))), "dim", width)
+            said = entry.meaning, entry.estimate.note, describe_tradeoff(entry.estimate)
+            footer = _wrapped(". ".join(filter(None, said)), "dim", width)
         lines = self.table(columns, len(entries), width, height - len(footer))
         return lines + [[] for _ in range(height - len(footer) - len(lines))] + footer
 
@@ -110,24 +113,30 @@ class Elements(_Estimates):
                 return self.estimates(merits, verdict, width, height)
             return verdict or centred("Elements appear as their sweeps are extracted.", width, height)
         reference = board.reference or {}
+        firm = point.combinations if point else {}
         entries = [
-            _Entry(LABELS[n], extrinsic[n], UNITS[n], n, reference=reference.get(n))
-            for n in EXTRINSIC
-            if n in extrinsic
+            _Entry(LABELS[n], e, UNITS[n], n, COMBINATIONS[n].meaning, depends_on_bias=True)
+            for n, e in firm.items()
+        ]
+        entries += [_Entry("extrinsic")] * bool(entries)
+        entries += [
+            _Entry(LABELS[n], e, UNITS[n], n, reference=reference.get(n))
+            for n, e in worth_a_row(extrinsic).items()
         ]
         if point:
             names = [
                 n for n in INTRINSIC + EXTRINSIC if point.elements.get(n) not in (None, extrinsic.get(n))
             ]
             entries.append(_Entry("at this bias"))
-            entries += [_Entry(LABELS[name], point.elements[name], UNITS[name], name) for name in names]
+            entries += [
+                _Entry(LABELS[n], point.elements[n], UNITS[n], n, depends_on_bias=True) for n in names
+            ]
         return self.estimates(entries, verdict, width, height)
 
     def action_plot(self) -> None:
         entry = self.entry_at_cursor()
-        if entry and entry.name and self.cursor is not None:
-            is_under_heading = any(above.estimate is None for above in self._entries[: self.cursor])
-            self.post_message(self.PlotWanted(entry.name, is_under_heading))
+        if entry and entry.name:
+            self.post_message(self.PlotWanted(entry.name, entry.depends_on_bias))
 
     def clicked(self, at: Offset, times: int) -> None:
         super().clicked(at, times)

@@ -9,13 +9,14 @@ from extraction.core.arrays import Real
 from extraction.core.estimate import Estimate, Status
 from extraction.core.figure import Axis, Figure, Series
 from extraction.core.units import SQUARE_MICRON, format_quantity
-from extraction.smallsignal.names import EXTRINSIC, INTRINSIC, LABELS, UNITS
+from extraction.smallsignal.names import COMBINATIONS, EXTRINSIC, INTRINSIC, LABELS, UNITS
 from extraction.smallsignal.peak import ft_curve
 from extraction.smallsignal.results import PointResult
 
 BIAS_AXES = ("ic", "jc", "vbe", "vce", "ib")
 
 FIGURES_OF_MERIT = ("ft", "fmax", "e_tot")
+_ESTIMATED = (*COMBINATIONS, *INTRINSIC, *EXTRINSIC)
 _SAME_VOLTAGE = 0.04  # V: wide enough for the drop along the leads
 _MOST_FAMILIES = 6
 _LOG_ABOVE_SPAN = 100.0
@@ -23,8 +24,8 @@ _LOG_ABOVE_SPAN = 100.0
 
 def bias_dependent_names(points: Sequence[PointResult]) -> tuple[str, ...]:
     """The names for which `against_bias` has something to show."""
-    given = {name for point in points for name, e in point.elements.items() if e.value is not None}
-    return (*(name for name in INTRINSIC + EXTRINSIC if name in given), *FIGURES_OF_MERIT)
+    given = {name for point in points for name, e in _estimates(point).items() if e.value is not None}
+    return (*(name for name in _ESTIMATED if name in given), *FIGURES_OF_MERIT)
 
 
 def against_bias(
@@ -63,10 +64,14 @@ def _remark(points: Sequence[PointResult], name: str) -> str:
     return "Still rising at the highest current." if name == "ft" and ft_curve(points) == "rising" else ""
 
 
+def _estimates(point: PointResult) -> dict[str, Estimate]:
+    return {**point.combinations, **point.elements}
+
+
 def _estimate(point: PointResult, name: str) -> Estimate:
-    if name not in INTRINSIC + EXTRINSIC:
+    if name not in _ESTIMATED:
         return Estimate(getattr(point, name), None, Status.OK)
-    return point.elements.get(name) or Estimate(None, None, Status.ASSUMED)
+    return _estimates(point).get(name) or Estimate(None, None, Status.ASSUMED)
 
 
 def _abscissa(points: Sequence[PointResult], name: str, area: float | None) -> tuple[Real, Axis]:
