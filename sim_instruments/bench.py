@@ -7,7 +7,8 @@ from dataclasses import replace
 from typing import Any, Self
 
 from extraction.core.errors import InputError
-from extraction.vbic.spice import card_text
+from extraction.vbic.library.choice import Choice
+from extraction.vbic.spice import self_contained
 from sim_instruments.faults import Faults
 from sim_instruments.instruments.base import Instrument
 from sim_instruments.instruments.probers.sentio import Sentio
@@ -60,7 +61,7 @@ class SimulatedBench:
     def __init__(self, **settings: Any) -> None:
         self.settings = BenchSettings(**settings)
         if self.settings.card is not None and self.settings.card_text is None:
-            self.settings = replace(self.settings, card_text=card_text(self.settings.card))
+            self.settings = replace(self.settings, card_text=self_contained(self.settings.card, Choice())[1])
         dies.own_card(self.settings)  # a bad card shows now, and not at the first reading
         self._wafer = Wafer(self.settings)
         self.witness = self._wafer.witness

@@ -5,6 +5,8 @@ from typing import Literal
 
 from extraction.core.arrays import Real
 
+GREY = 7  # the group that has no colour, for data among several models
+
 
 @dataclass(frozen=True, eq=False)
 class Series:

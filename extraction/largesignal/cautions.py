@@ -36,7 +36,9 @@ def cautions(
         message = "the input resistance is negative with this load, so some sources would make it oscillate"
         remedy = "A steady state is no proof of stability."
         notices.append(Notice("negative-resistance", message, remedy, severity="info"))
-    if hot := [point for point in points if conditions.temperature + point.heating > _HOT_JUNCTION]:
+    if hot := [
+        point for point in points if conditions.temperature + card.dtemp + point.heating > _HOT_JUNCTION
+    ]:
         message = f"the junction is above {_HOT_JUNCTION:g} °C at {_drives(hot)}"
         notices.append(Notice("hot-junction", message, "A card is seldom fitted that far."))
     if conditions.tones == 2:

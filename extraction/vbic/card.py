@@ -1,18 +1,25 @@
-"""A model card: one VBIC transistor and the R, L and C around it."""
+"""A model card: one VBIC transistor, and the passives and diodes around it."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, Self
 
 from extraction.core.errors import InputError
 from extraction.core.notice import Notice
 from extraction.vbic.fitted_range import FittedRange
+from extraction.vbic.library.formulas import Formula
 from extraction.vbic.names import STANDARD_TMINCLIP, VBIC
 
 Polarity = Literal["npn", "pnp"]
 
 GROUND = "0"
 PINS = ("c", "b", "e", "s")
+STATED_AT = 27.0  # °C: the ambient at which a card states a value that has a law
+
+# SPICE's names and defaults. Zero stands for no breakdown, and no knee.
+DIODE_DEFAULTS = {"is": 1e-14, "n": 1.0, "isr": 0.0, "nr": 2.0, "ikf": 0.0, "ikr": 0.0, "tt": 0.0}
+DIODE_DEFAULTS |= {"cjo": 0.0, "vj": 1.0, "m": 0.5, "fc": 0.5, "bv": 0.0, "ibv": 1e-3, "nbv": 1.0}
+DIODE_DEFAULTS |= {"eg": 1.11, "xti": 3.0, "tcv": 0.0, "tnom": 27.0, "dtemp": 0.0}
 
 
 @dataclass(frozen=True)
@@ -22,10 +29,32 @@ class Passive:
     name: str
     nodes: tuple[str, str]
     value: float
+    law: Formula | None = None
 
     @property
     def kind(self) -> str:
         return self.name[0]
+
+
+@dataclass(frozen=True)
+class Diode:
+    """A junction from anode to cathode. Its series resistance is one of the card's passives."""
+
+    name: str
+    nodes: tuple[str, str]
+    parameters: Mapping[str, float]
+
+    def __getitem__(self, name: str) -> float:
+        return self.parameters.get(name, DIODE_DEFAULTS[name])
+
+
+@dataclass(frozen=True)
+class Coupling:
+    """The mutual inductance of two of the card's inductors, as a share of their geometric mean."""
+
+    name: str
+    inductors: tuple[str, str]
+    factor: float
 
 
 @dataclass(frozen=True)
@@ -34,6 +63,8 @@ class Card:
 
     `terminals` are the nodes of the transistor's collector, base, emitter, substrate and temperature rise.
     `fitted` is None for a card that does not say what it was fitted to. `notices` came up in reading it.
+    The transistor is `dtemp` above the ambient, before it heats itself. `laws` say how parameters and `dtemp`
+    follow the ambient, beyond VBIC's own mapping. `noise` is only handed on to simulators.
     """
 
     parameters: Mapping[str, float]
@@ -42,6 +73,11 @@ class Card:
     passives: tuple[Passive, ...] = ()
     fitted: FittedRange | None = None
     notices: tuple[Notice, ...] = ()
+    diodes: tuple[Diode, ...] = ()
+    couplings: tuple[Coupling, ...] = ()
+    dtemp: float = 0.0
+    laws: Mapping[str, Formula] = field(default_factory=dict)
+    noise: Mapping[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if unknown := sorted(set(self.parameters) - set(VBIC)):

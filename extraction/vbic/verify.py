@@ -9,6 +9,7 @@ import numpy as np
 from extraction.core.arrays import Mask, Real
 from extraction.core.errors import InputError
 from extraction.core.measurements import Dataset
+from extraction.core.notice import Notice
 from extraction.core.roles import COLD, Role
 from extraction.core.twoport import y_to_s
 from extraction.vbic.card import Card
@@ -45,13 +46,22 @@ def verify_card(card: Card, dataset: Dataset, options: VbicOptions | None = None
     with np.errstate(all="ignore"):
         options = options or VbicOptions()
         data = survey(dataset, options)
-        if data.sign != card.sign and (len(data.dc) or len(data.rf)):
-            problem = f"the card is {card.polarity}, but the measured transistor is not"
-            raise InputError(problem, dataset.name or None, remedy="Check the card and the data's signs.")
+        require_polarity(card, data, dataset)
         return compare(card, data, options)
 
 
+def require_polarity(card: Card, data: Survey, dataset: Dataset) -> None:
+    if data.sign != card.sign and (len(data.dc) or len(data.rf)):
+        problem = f"the card is {card.polarity}, but the measured transistor is not"
+        raise InputError(problem, dataset.name or None, remedy="Check the card and the data's signs.")
+
+
 def compare(card: Card, data: Survey, options: VbicOptions) -> Verification:
+    return compare_in_full(card, data, options)[0]
+
+
+def compare_in_full(card: Card, data: Survey, options: VbicOptions) -> tuple[Verification, dict[str, Real]]:
+    """With the relative error of every point that counts, under the names of the summary."""
     errors, pooled = [], defaultdict(list)
     for error, scores in (*_biased_sets(card, data), *_meter_sets(card, data.cv)):
         relative = {k: kept for k, v in scores.relative.items() if (kept := v[np.isfinite(v)]).size}
@@ -60,15 +70,21 @@ def compare(card: Card, data: Survey, options: VbicOptions) -> Verification:
         missing = {name: why for name, why in scores.reasons.items() if name not in relative}
         errors.append(replace(error, rms={k: _rms(v) for k, v in relative.items()}, missing=missing))
 
-    summary = {name: _rms(np.concatenate(pooled[name])) for name in SUMMARY_LABELS if name in pooled}
-    clipping = card.clipping(error.temperature for error in errors)
+    each_point = {name: np.concatenate(pooled[name]) for name in SUMMARY_LABELS if name in pooled}
+    summary = {name: _rms(relative) for name, relative in each_point.items()}
+    clipping = card.clipping(error.temperature + card.dtemp for error in errors)
     notices = (*data.notices, *card.notices, *clipping, *contradictions(data, options))
+    if len(data.cv) and card.diodes:
+        message = (
+            "the C-V curves are compared with the transistor's junctions alone, without the card's diodes"
+        )
+        notices += (Notice("card-ignored", message),)
     check = Verification(tuple(errors), summary, data.scope, notices)
     unscored = [
         LeftOut(check.name_of(e), next(iter(e.missing.values()))) for e in errors if not (e.rms or e.unsolved)
     ]
     check = replace(check, left_out=(*data.left_out, *unscored))
-    return replace(check, notices=(*notices, *verdict(check)))
+    return replace(check, notices=(*notices, *verdict(check))), each_point
 
 
 def _biased_sets(card: Card, data: Survey) -> Iterator[tuple[DataError, Scores]]:

@@ -2,9 +2,6 @@
 
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import ArrayLike
-
 from extraction.vbic.card import Card
 from extraction.vbic.model import equations
 from extraction.vbic.model.circuit import Circuit
@@ -29,9 +26,8 @@ class LeakyCircuit(Circuit):
         super().__init__(card)
         self._breakdown = breakdown
 
-    def at(self, temperature: ArrayLike) -> equations.Transistor:
-        """The wafer solves one temperature at a time."""
-        return _LeakyTransistor(self._parameters, np.ravel(temperature)[0], self._breakdown)
+    def _transistor(self, parameters: Values, celsius: Number) -> equations.Transistor:
+        return _LeakyTransistor(parameters, celsius, self._breakdown)
 
 
 class _LeakyTransistor(equations.Transistor):

@@ -16,7 +16,7 @@ from station.core.errors import RunError
 # In the order that --help lists them. Each module holds a function of its own name, and imports little.
 _COMMANDS = (
     *("demo", "init", "check", "doctor", "probe", "run", "resume", "off", "sim"),
-    *("extract", "vbic", "verify", "predict", "view", "report", "inspect", "export"),
+    *("extract", "vbic", "verify", "predict", "flatten", "view", "report", "inspect", "export"),
 )
 
 app = typer.Typer(

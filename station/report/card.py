@@ -9,8 +9,11 @@ from extraction.core.measurements import Dataset
 from extraction.core.notice import Progress
 from extraction.core.units import format_quantity
 from extraction.smallsignal.prepared import evenly
+from extraction.vbic.beside.overlays import overlays
+from extraction.vbic.beside.standings import OFFSET_MEANING, Standings, stand_side_by_side
 from extraction.vbic.card import Card
 from extraction.vbic.flow import extract_vbic
+from extraction.vbic.library.lineup import NamedCard
 from extraction.vbic.options import VbicOptions
 from extraction.vbic.output import card_comments
 from extraction.vbic.plots import CAPTION
@@ -33,6 +36,13 @@ class CardPart:
     parameters: Mapping[str, Estimate] = field(default_factory=dict)
     steps: tuple[StepResult, ...] = ()
     step_figures: tuple[Figure, ...] = ()
+
+
+@dataclass(frozen=True)
+class BesidePart:
+    standings: Standings
+    figures: tuple[Figure, ...]
+    offset_meaning: str = OFFSET_MEANING
 
 
 def card_part(
@@ -58,6 +68,17 @@ def card_part(
             part, parameters=check.parameters, steps=check.steps, step_figures=tuple(_step_figures(check))
         )
     return part
+
+
+def beside_part(
+    dataset: Dataset, lineup: Sequence[NamedCard], own: CardPart, options: VbicOptions
+) -> BesidePart | None:
+    """None unless there are several cards."""
+    extracted = [NamedCard("extracted", "extracted", own.card)] if own.steps else []
+    if len(lineup) + len(extracted) < 2:
+        return None
+    standings = stand_side_by_side([*lineup, *extracted], dataset, options)
+    return BesidePart(standings, overlays(standings)) if standings.error_names else None
 
 
 def _plotted(errors: Sequence[DataError]) -> list[DataError]:

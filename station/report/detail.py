@@ -12,10 +12,11 @@ from extraction.core.measurements import ROOM_TEMPERATURE, Dataset, DcCurve, Pow
 from extraction.core.notice import Notice, Progress
 from extraction.core.roles import Role
 from extraction.smallsignal.peak import elements_at_peak
+from extraction.vbic.beside.standings import notices_of
 from extraction.vbic.options import VbicOptions
 from station.analysis.device import Recipe, analyse_device, noticing_failure
 from station.core.specs import DeviceResult
-from station.report.card import CardPart, card_part
+from station.report.card import BesidePart, CardPart, beside_part, card_part
 from station.report.power import PowerPart, power_part
 from station.report.request import ReportRequest
 from station.report.small_signal import SmallSignal, small_signal
@@ -48,6 +49,7 @@ class Detail:
     sources: tuple[SourceSummary, ...]
     metadata: Mapping[str, str]
     notices: tuple[Notice, ...]
+    beside: BesidePart | None = None
 
 
 def describe_device(
@@ -61,19 +63,25 @@ def describe_device(
     has_sweeps = any(not sweep.role.is_dummy for sweep in dataset.sweeps)
     extracted = {a.result.site.temperature: a.extraction for a in found if a.extraction and has_sweeps}
     wanted = _temperature_shown(request, judged)
-    circuit, card, power = None, None, None
+    circuit, card, power, beside = None, None, None, None
     if extracted:
         with guarded("the report lacks the small-signal plots"):
             shown = min(extracted, key=lambda t: 0.0 if t is None else abs(t - wanted))
             circuit = small_signal(extracted[shown], recipe.options)
     has_gummel = any(curve.role is Role.GUMMEL for curve in dataset.curves)
-    if request.card or (has_gummel if request.vbic is None else request.vbic):
+    extracts = has_gummel if request.vbic is None else request.vbic
+    given = request.card or (request.lineup[0].card if request.lineup and not extracts else None)
+    if given or extracts:
         with guarded("the report lacks the VBIC card"):
-            card = card_part(dataset, request.card, vbic, progress)
+            card = card_part(dataset, given, vbic, progress)
             notices += card.check.notices
+    if card:
+        with guarded("the report lacks the cards side by side"):
+            if beside := beside_part(dataset, request.lineup, card, vbic):
+                notices += [notice for notice in notices_of(beside.standings) if notice not in notices]
     if dataset.power_sweeps:
         with guarded("the report lacks the power sweeps"):
-            power = power_part(dataset, card.card if card else request.card)
+            power = power_part(dataset, card.card if card else given)
             notices += power.notices
     return Detail(
         str(device) or dataset.name,
@@ -87,6 +95,7 @@ def describe_device(
         tuple(_sources(dataset)),
         dataset.metadata,
         tuple(device.placed(notice) for notice in notices if notice not in dataset.notices),
+        beside,
     )
 
 

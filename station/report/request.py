@@ -9,6 +9,7 @@ from extraction.core.errors import InputError
 from extraction.smallsignal.options import Options
 from extraction.textio.saving import safe_name
 from extraction.vbic.card import Card
+from extraction.vbic.library.lineup import NamedCard
 from station.core.paths import is_run, run_folder
 
 
@@ -17,7 +18,8 @@ class ReportRequest:
     """`vbic` says whether to extract a card; None leaves that to the run, or for files to their data.
 
     A given `card` is checked against the data instead. `devices` names those to show in full, and
-    `temperature` the one of their small-signal plots.
+    `temperature` the one of their small-signal plots. `lineup` are all the named cards, `card` first.
+    They are shown side by side, with the extracted one if there is one.
     """
 
     paths: tuple[Path, ...]
@@ -29,6 +31,7 @@ class ReportRequest:
     devices: tuple[str, ...] = ()
     temperature: float | None = None
     jobs: int | None = None
+    lineup: tuple[NamedCard, ...] = ()
 
 
 def destination(paths: Sequence[Path], out: Path | None) -> Path:

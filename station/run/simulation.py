@@ -1,14 +1,16 @@
 """The simulated bench as the station starts it. From there on, a run cannot tell it from a real one."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
 from pathlib import Path
 from statistics import median_low
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import yaml
 
 from extraction.core.errors import InputError
+from extraction.core.notice import Notice
 from extraction.core.roles import Role
 from extraction.textio.yaml_reader import parse_yaml
 from sim_instruments.process import BenchProcess
@@ -18,6 +20,9 @@ from station.core.terminals import TERMINALS
 from station.planning.plan import Plan
 from station.planning.planner import device_entries
 
+if TYPE_CHECKING:
+    from extraction.vbic.card import Card
+
 _REACH_BELOW = 10.0  # dB, under the power that a simulated attenuator was chosen for
 _AUTO_S_LOWEST = -45.0  # dBm
 
@@ -26,12 +31,16 @@ _AUTO_S_LOWEST = -45.0  # dBm
 class Simulation:
     """`time_scale` multiplies every wait: 1 is a real bench's pace, and 0 answers at once.
 
-    `card` is a VBIC card that takes the place of the simulated transistor.
+    `card` is a VBIC card or a library, whose device takes the place of the simulated transistor. `corner`,
+    `subcircuit` and `params` choose it.
     """
 
     time_scale: float = 1.0
     seed: int = 0
     card: Path | None = None
+    corner: str | None = None
+    subcircuit: str | None = None
+    params: Mapping[str, float | str] = field(default_factory=dict, hash=False)
 
     def settings(self, file: SequenceFile) -> dict[str, Any]:
         """A bench wired and calibrated as an operator would for this sequence."""
@@ -45,7 +54,7 @@ class Simulation:
             **attenuators_for(file),
         }
         if self.card:
-            settings |= _card_settings(Path(self.card), settings["polarity"])
+            settings |= self._card_settings(Path(self.card), settings["polarity"])
         if structures := _structures(file):
             settings["structures"] = structures
         if stimulus := sequence.rf.stimulus():
@@ -53,16 +62,26 @@ class Simulation:
             settings["calibration"] = {"kind": stimulus.kind, "segments": segments}
         return settings
 
+    def card_notices(self) -> tuple[Notice, ...]:
+        """What came up in reading the card."""
+        return self._device[0].notices if self.card else ()
 
-def _card_settings(path: Path, polarity: str) -> dict[str, str]:
-    """With its text, so that a resumed run has the same device."""
-    from extraction.vbic.spice import card_text, parse_card
+    @cached_property
+    def _device(self) -> tuple["Card", str]:
+        from extraction.vbic.library.choice import Choice
+        from extraction.vbic.spice import self_contained
 
-    text = card_text(path)
-    if (found := parse_card(text, path).polarity) != polarity:
-        problem = f"the card is a{'n' * (found == 'npn')} {found}, and the sequence is for the other polarity"
-        raise InputError(problem, path, remedy="Turn the signs of its limits and biases.")
-    return {"card": path.name, "card_text": text}
+        return self_contained(self.card or "", Choice(self.corner, self.subcircuit, self.params))
+
+    def _card_settings(self, path: Path, polarity: str) -> dict[str, str]:
+        """With a text that needs no file, so that the bench and a resumed run have the same device."""
+        card, text = self._device
+        if (found := card.polarity) != polarity:
+            problem = (
+                f"the card is a{'n' * (found == 'npn')} {found}, and the sequence is for the other polarity"
+            )
+            raise InputError(problem, path, remedy="Turn the signs of its limits and biases.")
+        return {"card": path.name, "card_text": text}
 
 
 def _structures(file: SequenceFile) -> dict[str, object]:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from extraction.core.arrays import Real
 from extraction.vbic.card import GROUND, PINS, Card
+from extraction.vbic.model.diode import DiodeLaw
 from extraction.vbic.model.dual import Dual, Number, plain
 from extraction.vbic.model.equations import (
     INNER_NODES,
@@ -19,6 +20,7 @@ from extraction.vbic.model.equations import (
     Flows,
     Transistor,
 )
+from extraction.vbic.model.laws import following
 from extraction.vbic.model.temperature import Values, thermal_voltage
 from extraction.vbic.names import VBIC
 
@@ -38,6 +40,14 @@ class Stamps(NamedTuple):
     charge: Real
     conductance: Real
     capacitance: Real
+
+
+class Parts(NamedTuple):
+    """A card's transistor, the values of its passives, and its diodes, at an ambient temperature."""
+
+    transistor: Transistor
+    passives: Sequence[Number]
+    diodes: Sequence[DiodeLaw]
 
 
 @dataclass(frozen=True)
@@ -95,13 +105,14 @@ class Circuit:
         self.card = card
         varied = varied or {}
         self._variants = np.broadcast_shapes(*map(np.shape, varied.values()))
-        self._passives = [(passive, varied.get(passive.name, passive.value)) for passive in card.passives]
+        self._passives = [varied.get(passive.name, passive.value) for passive in card.passives]
         outside = {passive.name for passive in card.passives}
         self._parameters = {
             name: varied[name] if name in varied and name not in outside else card[name] for name in VBIC
         }
         inner = {node: f"q {node}" for node in INNER_NODES}
-        nodes = [*PINS, *card.terminals, *(node for passive in card.passives for node in passive.nodes)]
+        ends = [passive.nodes for passive in card.passives] + [diode.nodes for diode in card.diodes]
+        nodes = [*PINS, *card.terminals, *(node for pair in ends for node in pair)]
         currents = [f"i {passive.name}" for passive in card.passives if passive.kind == "l"]
         self.unknowns = tuple(
             name for name in dict.fromkeys([*nodes, *inner.values(), *currents]) if name != GROUND
@@ -118,29 +129,30 @@ class Circuit:
         """The whole card at samples `x` (..., size) and ambient `temperature` in °C."""
         return _stamps(*self.branches(x, self.at(temperature)))
 
-    def transistor(self, x: Real, temperature: ArrayLike) -> Stamps:
-        """As `evaluate`, without the passives."""
-        return _stamps(*self.branches(x, self.at(temperature), with_passives=False))
-
-    def linear(self) -> tuple[Real, Real]:
-        """The conductance and capacitance matrices of the passives."""
-        flows = self._passive_flows(_reader(np.zeros(self.size), with_slopes=True))
-        conductance, capacitance = (Branches(part, (), self.size).jacobian() for part in flows)
-        return conductance, capacitance
-
-    def at(self, temperature: ArrayLike) -> Transistor:
-        ambient = np.asarray(temperature, dtype=float)
-        is_uniform = ambient.size > 0 and (ambient == ambient.flat[0]).all()
-        return Transistor(self._parameters, ambient.flat[0] if is_uniform else ambient)
+    def at(self, temperature: ArrayLike) -> Parts:
+        card, each = self.card, np.asarray(temperature, dtype=float)
+        ambient = each.flat[0] if each.size > 0 and (each == each.flat[0]).all() else each
+        parameters = self._parameters | {
+            name: following(law, self._parameters[name], ambient)
+            for name, law in card.laws.items()
+            if name != "dtemp"
+        }
+        return Parts(
+            self._transistor(parameters, self._at_transistor(ambient)),
+            [
+                following(p.law, value, ambient)
+                for p, value in zip(card.passives, self._passives, strict=True)
+            ],
+            [DiodeLaw(diode, ambient) for diode in card.diodes],
+        )
 
     def branches(
         self,
         x: Real,
-        transistor: Transistor,
+        parts: Parts,
         *,
         with_charges: bool = True,
         with_slopes: bool = True,
-        with_passives: bool = True,
     ) -> tuple[Branches, Branches]:
         """The currents and the charges. A pnp is an npn with every voltage, current and charge reversed."""
         between = _reader(x, with_slopes)
@@ -153,8 +165,12 @@ class Circuit:
         def placed(flows: Flows) -> list[tuple[Ends, Number]]:
             return [(ends(*pair), flow) for pair, flow in flows.items()]
 
-        own = transistor.branches(lambda a, b: between(ends(a, b)), with_charges=with_charges)
-        outer = self._passive_flows(between) if with_passives else ([], [])
+        own = parts.transistor.branches(lambda a, b: between(ends(a, b)), with_charges=with_charges)
+        outer = self._passive_flows(between, parts.passives)
+        for diode, law in zip(self.card.diodes, parts.diodes, strict=True):
+            across = self._ends(diode.nodes)
+            for flows, flow in zip(outer, law.flows(between(across)), strict=True):
+                flows.append((across, flow))
         shape = np.broadcast_shapes(x.shape[:-1], self._variants)
         currents, charges = (Branches(placed(own[k]) + outer[k], shape, self.size) for k in (0, 1))
         return currents, charges
@@ -163,10 +179,14 @@ class Circuit:
         """How much of a Newton step to take so that no junction's current overshoots by decades."""
         vt = thermal_voltage(np.asarray(temperature))[..., np.newaxis]
         voltage, rise = x @ self._junctions, step @ self._junctions
-        free = self.onset_voltage(temperature)[..., np.newaxis] - voltage
-        upward = np.maximum(free, vt * np.log1p(abs(rise) / vt)) + vt
+        upward = _allowed_rise(self.onset_voltage(temperature)[..., np.newaxis] - voltage, rise, vt)
         allowed = np.where(rise > 0, upward, _LARGEST_FALL + np.maximum(-voltage, 0))
         fraction: Real = (allowed / np.maximum(abs(rise), allowed)).min(axis=-1)
+        for diode in self.card.diodes:
+            for high, low, onset in DiodeLaw(diode, np.asarray(temperature)).onsets(_CONDUCTING):
+                across = incidence((self._ends((high, low)),), self.size)[0]
+                allowed = _allowed_rise(onset - x @ across, step @ across, vt[..., 0])
+                fraction = np.minimum(fraction, allowed / np.maximum(step @ across, allowed))
         heating = np.maximum(abs(self.heating(step)), _LARGEST_HEATING_STEP)
         return np.minimum(fraction, _LARGEST_HEATING_STEP / heating)
 
@@ -174,18 +194,28 @@ class Circuit:
         """About where the transistor starts to conduct, as a magnitude."""
         energy, nominal = self.card["ea"], thermal_voltage(self.card["tnom"])
         slope = self.card["nf"] * np.log(_CONDUCTING / self.card["is"]) - energy / nominal
-        return np.asarray(energy + slope * thermal_voltage(np.asarray(temperature)))
+        return np.asarray(energy + slope * thermal_voltage(self._at_transistor(np.asarray(temperature))))
 
     def heating(self, x: Real) -> Real:
         """The temperature rise; zero if the card grounds the thermal node."""
         return x[..., self.thermal] if self.thermal < self.size else np.zeros(x.shape[:-1])
 
+    def _transistor(self, parameters: Values, celsius: Number) -> Transistor:
+        return Transistor(parameters, celsius)
+
+    def _at_transistor(self, ambient: Number) -> Number:
+        return ambient + following(self.card.laws.get("dtemp"), self.card.dtemp, ambient)
+
+    def _ends(self, nodes: tuple[str, str]) -> Ends:
+        return self._index[nodes[0]], self._index[nodes[1]]
+
     def _passive_flows(
-        self, between: Callable[[Ends], Number]
+        self, between: Callable[[Ends], Number], values: Sequence[Number]
     ) -> tuple[list[tuple[Ends, Number]], list[tuple[Ends, Number]]]:
         currents, charges = [], []
-        for passive, value in self._passives:
-            ends = self._index[passive.nodes[0]], self._index[passive.nodes[1]]
+        inductors = {}
+        for passive, value in zip(self.card.passives, values, strict=True):
+            ends = self._ends(passive.nodes)
             if passive.kind == "r":
                 currents.append((ends, between(ends) / value))
             elif passive.kind == "c":
@@ -194,7 +224,17 @@ class Circuit:
                 own = self._index[f"i {passive.name}"], self.size
                 currents += [(ends, between(own)), (own, -between(ends))]
                 charges.append((own, between(own) * value))
+                inductors[passive.name] = own, value
+        for coupling in self.card.couplings:
+            (first, first_value), (second, second_value) = (inductors[name] for name in coupling.inductors)
+            mutual = coupling.factor * np.sqrt(abs(first_value * second_value))
+            charges += [(first, between(second) * mutual), (second, between(first) * mutual)]
         return currents, charges
+
+
+def _allowed_rise(below_onset: Real, rise: Real, vt: Real) -> Real:
+    """Up to the onset at once, and from there on as the logarithm of the step."""
+    return np.asarray(np.maximum(below_onset, vt * np.log1p(abs(rise) / vt)) + vt)
 
 
 def _stamps(currents: Branches, charges: Branches) -> Stamps:

@@ -46,16 +46,24 @@ def verify_on_devices(trial: Trial, devices: Sequence[Device], jobs: int | None,
         name: tuple(dict.fromkeys([*check.notices, *(notice for sweep in power for notice in sweep.notices)]))
         for name, (check, power) in results.items()
     }
-    documents = {
-        name: {"device": name} | check.to_json() | {"power": [sweep.to_json() for sweep in power]}
-        for name, (check, power) in results.items()
-    }
+    documents = {name: {"device": name} | document_of(*result) for name, result in results.items()}
     status = finish(outcomes, notices, documents if as_json else None)
     return status or int(any(check.failed and check.errors for check, _ in results.values()))
 
 
+def document_of(check: Verification, power: Sequence[PowerComparison]) -> dict[str, object]:
+    return check.to_json() | {"power": [sweep.to_json() for sweep in power]}
+
+
 def _verify(trial: Trial, dataset: Dataset, progress: Progress | None) -> _Result:
     check = verify_card(trial.card, dataset, trial.options)
+    return check, checked_power(trial, check, dataset, progress)
+
+
+def checked_power(
+    trial: Trial, check: Verification, dataset: Dataset, progress: Progress | None
+) -> Sequence[PowerComparison]:
+    """The card on the power sweeps. An error if neither they nor `check` compare anything."""
     with threadpool_limits(1):
         power = compare_power_sweeps(
             trial.card,
@@ -74,7 +82,7 @@ def _verify(trial: Trial, dataset: Dataset, progress: Progress | None) -> _Resul
         ]
         problem = "; ".join(["there is no measurement with a known bias to compare", *causes])
         raise InputError(problem, dataset.name, remedy=remedy)
-    return check, power
+    return power
 
 
 def _show(results: Mapping[str, _Result]) -> None:

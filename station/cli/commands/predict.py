@@ -5,11 +5,11 @@ from typing import Annotated
 
 import typer
 
-from station.cli import flags
+from station.cli import flags, library_flags
 
 
 def predict(
-    card: Annotated[Path, typer.Argument(metavar="CARD", help="A VBIC card, such as `vbic` writes.")],
+    card: Annotated[Path, typer.Argument(metavar="CARD", help="A VBIC card or a SPICE library.")],
     vce: Annotated[str, typer.Option(metavar="1.2V", help="The collector's supply.")],
     frequency: Annotated[str, typer.Option(metavar="2GHz", help="Of the tone, or midway between two.")],
     pin: Annotated[
@@ -39,6 +39,9 @@ def predict(
     temperature: Annotated[str, typer.Option(metavar="CELSIUS", help="Ambient temperature.")] = "27",
     harmonics: Annotated[int, typer.Option(metavar="N", help="The highest harmonic to report.")] = 3,
     json: Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")] = False,
+    corner: library_flags.Corner = None,
+    subcircuit: library_flags.Subcircuit = None,
+    param: library_flags.Params = None,
 ) -> None:
     """Predict power, compression, harmonics and intermodulation from a card."""
     from threadpoolctl import threadpool_limits
@@ -47,13 +50,14 @@ def predict(
     from extraction.largesignal import prediction
     from extraction.largesignal.conditions import Conditions, voltage_for_current
     from extraction.largesignal.parsing import parse_drives, parse_impedance
+    from extraction.vbic.library.reader import Library
     from extraction.vbic.model.dc import Source
-    from extraction.vbic.spice import read_card
     from station.cli.actions.options import parsed, quantity
     from station.cli.terminal.output import console, print_json, print_notices, progress_bar
     from station.cli.terminal.power_tables import print_prediction
 
-    drives, model = parsed("--pin", parse_drives, pin), read_card(card)
+    choice = library_flags.one_choice(corner, subcircuit, param)
+    drives, model = parsed("--pin", parse_drives, pin), Library.read(card).card(choice)
     collector, celsius = Source(quantity("--vce", vce, "V")), quantity("--temperature", temperature, "°C")
     match vbe, ib, ic:
         case str(text), None, None:
@@ -82,7 +86,7 @@ def predict(
     if json:
         print_json(result.to_json())
     else:
-        print_prediction(result, card.name, console())
+        print_prediction(result, f"{card.name} {choice}".strip(), console())
     print_notices(result.notices)
     if not any(point.converged for point in result.points):
         raise typer.Exit(1)

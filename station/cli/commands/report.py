@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from extraction.smallsignal.names import METHODS
-from station.cli import flags
+from station.cli import flags, library_flags
 
 _OUT_HELP = "The HTML file [default: report.html in a run, else NAME-report.html here]."
 _VBIC_HELP = "Extract a VBIC card [default: as the run did; for files, if there is a Gummel plot]."
@@ -25,19 +25,25 @@ def report(
     vbic: Annotated[
         bool | None, typer.Option("--vbic/--no-vbic", help=_VBIC_HELP, show_default=False)
     ] = None,
-    card: Annotated[Path | None, typer.Option(help="Check this VBIC card instead of extracting one.")] = None,
+    card: Annotated[
+        Path | None, typer.Option(help="Check this card or library instead of extracting.")
+    ] = None,
     open_: flags.Open = None,
     short: flags.Short = None,
     spot: flags.Spot = None,
     band: flags.Band = None,
     method: Annotated[str | None, typer.Option(metavar="NAME", help=f"One of {', '.join(METHODS)}.")] = None,
     jobs: flags.Jobs = None,
+    corner: library_flags.Corners = None,
+    subcircuit: library_flags.Subcircuits = None,
+    param: library_flags.Params = None,
+    compare: library_flags.Compare = None,
 ) -> None:
     """Write one self-contained HTML report of a run or of files."""
     from extraction.core.errors import InputError
     from extraction.core.units import parse_quantity
     from extraction.textio.saving import save_text
-    from extraction.vbic.spice import read_card
+    from extraction.vbic.library.lineup import read_lineup
     from station.cli.actions.extract import options_by_method
     from station.cli.terminal.output import print_notices, progress_bar
     from station.report.content import gather
@@ -47,16 +53,25 @@ def report(
     options, *more = options_by_method(paths, [method] if method else [], spot, band, [], None, []).values()
     if more:
         raise InputError("a report follows one method", remedy="It shows the direct ones beside it anyway.")
+    files = [*filter(None, [card]), *(compare or ())]
+    library_flags.require_card(bool(files), corner, subcircuit, param)
+    cards = read_lineup(
+        files,
+        library_flags.names_in(corner),
+        library_flags.names_in(subcircuit),
+        library_flags.params_in(param),
+    )
     request = ReportRequest(
         tuple(paths),
         open_,
         short,
         options,
         vbic,
-        read_card(card) if card else None,
+        cards[0].card if card else None,
         tuple(device or ()),
         None if temperature is None else parse_quantity(temperature, "°C"),
         jobs,
+        tuple(cards),
     )
     file = destination(paths, out)
     with progress_bar() as progress:

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from extraction.core.errors import InputError
+from station.cli import library_flags
 from station.cli.flags import Seed, SimulatedCard
 
 _HEADER = "# Written by `hbt-station sim`, and good while it serves.\n"
@@ -35,11 +36,16 @@ def sim(
     ] = "socket",
     attenuators: Annotated[bool, typer.Option(help="Whether the analyser goes below -30 dBm.")] = True,
     card: SimulatedCard = None,
+    corner: library_flags.Corner = None,
+    subcircuit: library_flags.Subcircuit = None,
+    param: library_flags.Params = None,
 ) -> None:
     """Serve the simulated bench on loopback until Ctrl-C, and write its bench file."""
+    from extraction.vbic.spice import self_contained
     from sim_instruments.bench import SimulatedBench
     from sim_instruments.by_hand import HAND_COMMANDS, work_by_hand
     from station.cli.terminal.keyboard import on_each_line
+    from station.cli.terminal.output import print_notices
     from station.core.paths import command_line
     from station.core.terminals import TERMINALS
     from station.run.signals import on_stop_signals
@@ -47,6 +53,11 @@ def sim(
 
     if out.exists() and not (out.is_file() and out.read_bytes().startswith(_HEADER.strip().encode())):
         raise InputError("this is not a simulated bench's file", out, remedy="Choose another --out.")
+    library_flags.require_card(card is not None, corner, subcircuit, param)
+    card_text = None
+    if card:
+        device, card_text = self_contained(card, library_flags.one_choice(corner, subcircuit, param))
+        print_notices(device.notices)
     stopped = threading.Event()
     simulated = SimulatedBench(
         smu=smu,
@@ -59,6 +70,7 @@ def sim(
         transport=transport,
         attenuators=attenuators,
         card=card,
+        card_text=card_text,
     )
     simulated.witness.follows_ramps = False
     with on_stop_signals(stopped.set), simulated:

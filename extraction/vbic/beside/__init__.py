@@ -1,0 +1,1 @@
+"""Several cards side by side against one device."""

@@ -1,0 +1,1 @@
+"""SPICE text: its numbers, expressions, statements, files and blocks."""
