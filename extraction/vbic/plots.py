@@ -34,6 +34,17 @@ def pair(label: str, x: Real, measured: Real, modelled: Real, group: int = 0) ->
     ]
 
 
+def curves_of(figure: Figure) -> list[tuple[Series, Series]]:
+    """The measured points and the model's line of each curve, in a figure of this module."""
+    return list(zip(figure.series[::2], figure.series[1::2], strict=True))
+
+
+def line_over_points(points: Series, line: Series) -> Real:
+    """Modelled over measured, wherever the line has a value."""
+    with np.errstate(all="ignore"):
+        return line.y / np.interp(line.x, points.x, points.y)
+
+
 def dc_figures(measured: Points, modelled: Points) -> tuple[Figure, ...]:
     """The usual plots for each role among the points."""
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import ClassVar
 
 from extraction.core.estimate import Estimate
 from extraction.core.figure import Figure
@@ -10,7 +11,7 @@ from extraction.core.notice import Progress
 from extraction.core.units import format_quantity
 from extraction.smallsignal.prepared import evenly
 from extraction.vbic.beside.overlays import overlays
-from extraction.vbic.beside.standings import OFFSET_MEANING, Standings, stand_side_by_side
+from extraction.vbic.beside.standings import OFFSET_LABELS, OFFSET_MEANING, Standings, stand_side_by_side
 from extraction.vbic.card import Card
 from extraction.vbic.flow import extract_vbic
 from extraction.vbic.library.lineup import NamedCard
@@ -26,7 +27,7 @@ _MOST_PER_ROLE = 3
 
 @dataclass(frozen=True)
 class CardPart:
-    """A card that was given, and not extracted, has no `parameters` or `steps`."""
+    """A card that was given, and not extracted, has an `origin` in place of `parameters` and `steps`."""
 
     card: Card
     text: str
@@ -36,13 +37,15 @@ class CardPart:
     parameters: Mapping[str, Estimate] = field(default_factory=dict)
     steps: tuple[StepResult, ...] = ()
     step_figures: tuple[Figure, ...] = ()
+    origin: str = ""
 
 
 @dataclass(frozen=True)
 class BesidePart:
     standings: Standings
     figures: tuple[Figure, ...]
-    offset_meaning: str = OFFSET_MEANING
+    offset_meaning: ClassVar[str] = OFFSET_MEANING
+    offset_labels: ClassVar[Mapping[str, str]] = OFFSET_LABELS
 
 
 def card_part(
@@ -70,14 +73,9 @@ def card_part(
     return part
 
 
-def beside_part(
-    dataset: Dataset, lineup: Sequence[NamedCard], own: CardPart, options: VbicOptions
-) -> BesidePart | None:
-    """None unless there are several cards."""
-    extracted = [NamedCard("extracted", "extracted", own.card)] if own.steps else []
-    if len(lineup) + len(extracted) < 2:
-        return None
-    standings = stand_side_by_side([*lineup, *extracted], dataset, options)
+def beside_part(dataset: Dataset, cards: Sequence[NamedCard], options: VbicOptions) -> BesidePart | None:
+    """None if the data has nothing to score them by."""
+    standings = stand_side_by_side(cards, dataset, options)
     return BesidePart(standings, overlays(standings)) if standings.error_names else None
 
 

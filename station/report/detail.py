@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from extraction.core.estimate import Estimate
@@ -13,6 +13,7 @@ from extraction.core.notice import Notice, Progress
 from extraction.core.roles import Role
 from extraction.smallsignal.peak import elements_at_peak
 from extraction.vbic.beside.standings import notices_of
+from extraction.vbic.library.lineup import NamedCard
 from extraction.vbic.options import VbicOptions
 from station.analysis.device import Recipe, analyse_device, noticing_failure
 from station.core.specs import DeviceResult
@@ -63,25 +64,17 @@ def describe_device(
     has_sweeps = any(not sweep.role.is_dummy for sweep in dataset.sweeps)
     extracted = {a.result.site.temperature: a.extraction for a in found if a.extraction and has_sweeps}
     wanted = _temperature_shown(request, judged)
-    circuit, card, power, beside = None, None, None, None
+    circuit, power = None, None
     if extracted:
         with guarded("the report lacks the small-signal plots"):
             shown = min(extracted, key=lambda t: 0.0 if t is None else abs(t - wanted))
             circuit = small_signal(extracted[shown], recipe.options)
     has_gummel = any(curve.role is Role.GUMMEL for curve in dataset.curves)
-    extracts = has_gummel if request.vbic is None else request.vbic
-    given = request.card or (request.lineup[0].card if request.lineup and not extracts else None)
-    if given or extracts:
-        with guarded("the report lacks the VBIC card"):
-            card = card_part(dataset, given, vbic, progress)
-            notices += card.check.notices
-    if card:
-        with guarded("the report lacks the cards side by side"):
-            if beside := beside_part(dataset, request.lineup, card, vbic):
-                notices += [notice for notice in notices_of(beside.standings) if notice not in notices]
+    extracts = not request.card and (has_gummel if request.vbic is None else request.vbic)
+    card, beside = _cards(request, dataset, vbic, extracts, notices, progress)
     if dataset.power_sweeps:
         with guarded("the report lacks the power sweeps"):
-            power = power_part(dataset, card.card if card else given)
+            power = power_part(dataset, card.card if card else request.card)
             notices += power.notices
     return Detail(
         str(device) or dataset.name,
@@ -97,6 +90,34 @@ def describe_device(
         tuple(device.placed(notice) for notice in notices if notice not in dataset.notices),
         beside,
     )
+
+
+def _cards(
+    request: ReportRequest,
+    dataset: Dataset,
+    options: VbicOptions,
+    extracts: bool,
+    notices: list[Notice],
+    progress: Progress | None,
+) -> tuple[CardPart | None, BesidePart | None]:
+    """One card is shown in full: the extracted one, or else the given one that is nearest to the data."""
+    guarded = partial(noticing_failure, code="report-part", tell=notices.append)
+    named, card, beside = list(request.lineup), None, None
+    if extracts:
+        with guarded("the report lacks the VBIC card"):
+            card = card_part(dataset, None, options, progress)
+            named.append(NamedCard("extracted", "extracted", card.card))
+    if len(named) > 1:
+        with guarded("the report lacks the cards side by side"):
+            beside = beside_part(dataset, named, options)
+    if not card and (named or request.card):
+        given = beside.standings.nearest.entry if beside else next(iter(named), None)
+        with guarded("the report lacks the VBIC card"):
+            part = card_part(dataset, given.card if given else request.card, options, progress)
+            card = replace(part, origin=given.origin if given else "")
+    notices += card.check.notices if card else ()
+    notices += [notice for notice in notices_of(beside.standings) if notice not in notices] if beside else ()
+    return card, beside
 
 
 def _temperature_shown(request: ReportRequest, judged: Sequence[DeviceResult]) -> float:

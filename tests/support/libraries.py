@@ -17,7 +17,7 @@ VALUES = """is=1e-16 ibei=1e-18 iben=1e-14 ibci=1e-17 ibcn=1e-14 isp=1e-18 ibeip
 + ibcnp=1e-13 ikf=20m ikr=5m ikp=1m vef=50 ver=8 re=2 rbx=10 rbi=20 rcx=5 rci=15 rbp=8 rs=30 gamm=1e-12 vo=1
 + hrcf=2 qco=1e-16 cje=20f cjc=5f cjep=6f cjcp=9f tf=1p xtf=5 itf=50m vtf=5 tr=10p avc1=2 avc2=15"""
 MODEL = f".model hbt npn level=9 {VALUES}"
-OPTIONS = ".options reltol=1e-7 abstol=1e-15 vntol=1e-9"
+OPTIONS = ".options reltol=1e-6 abstol=1e-14"
 
 
 def ngspice_dc(lines, instance, sweep, celsius=27.0):
@@ -26,15 +26,11 @@ def ngspice_dc(lines, instance, sweep, celsius=27.0):
     return (ngspice.simulate(deck, f"dc {sweep}", "v(b) v(c) i(vb) i(vc)") * [1, 1, -1, -1]).T
 
 
-def dc_errors(card, theirs, celsius=27.0):
-    """The worst relative errors of Ib and of Ic."""
+def dc_error(card, theirs, celsius=27.0):
+    """The worst relative error of Ib and Ic."""
     vbe, vce, *currents = theirs
     ours = solve_dc(Circuit(card), Source(vbe), Source(vce), temperature=celsius)
-    return np.max(abs(np.array([ours.ib, ours.ic]) - currents) / (np.abs(currents) + FLOOR), axis=1)
-
-
-def dc_error(card, theirs, celsius=27.0):
-    return float(dc_errors(card, theirs, celsius).max())
+    return float(np.max(abs(np.array([ours.ib, ours.ic]) - currents) / (np.abs(currents) + FLOOR)))
 
 
 def ac_error(card, lines, instance, celsius=27.0):
@@ -52,3 +48,33 @@ def ac_error(card, lines, instance, celsius=27.0):
         circuit, solve_dc(circuit, Source(vbe), Source(vce), temperature=celsius), FREQUENCIES
     )
     return float(np.max(abs(ours[0] / np.stack(columns, axis=-1) - 1)))
+
+
+def write_kit(folder):
+    """A small library with three corners, as written on Windows. Returns its file of corners."""
+    corners = "".join(
+        f".LIB {name}\n.param k_is={factor}\n.include 'models\\DEVICES.inc'\n.ENDL {name}\n"
+        for name, factor in (("slow", 0.8), ("typ", 1), ("fast", 1.2))
+    )
+    devices = """* Emitter: 0.2 x 2 µm²
+.subckt cell c b e s n=1
+q1 c b e s hbt
+.model hbt npn level=9 is='1e-16*n*k_is' ibei='1e-18*n*(1+(temper-27)/500)' re='2/n' rbx='20/n' rcx='5/n'
++ cje='20f*n' cjc='5f*n' tf='1p/k_is'
+.ends
+.subckt small c b e s
+.param fingers=1 unused=0
+x1 c b e s cell n=fingers
+.ends
+.subckt Large c b e s fingers=2
+x1 c b e s cell n=fingers m=4
+.ends
+.subckt lateral c b e
+q1 c b e old
+.model old pnp bf=5
+.ends
+"""
+    (folder / "Models").mkdir(parents=True)
+    (folder / "Models" / "devices.inc").write_text(devices, "cp1252", newline="\r\n")
+    (folder / "corners.lib").write_text(corners, "utf-8-sig", newline="\r\n")
+    return folder / "corners.lib"

@@ -10,55 +10,57 @@ from extraction.core.measurements import ROOM_TEMPERATURE
 from extraction.core.roles import Role
 from extraction.core.units import format_quantity
 from extraction.vbic.beside.standings import Standings
-from extraction.vbic.plots import CAPTION
+from extraction.vbic.plots import CAPTION, curves_of, line_over_points
 from extraction.vbic.results import DataError
 
-_MOST_OF_A_FAMILY = 3  # curves; with a line for each card, more would be a thicket
+_OF_A_FAMILY = (0.35, 0.75)  # with a line for each card, more output curves would be a thicket
 _NEAR_ROOM = 10.0  # K
+_ABOVE_LOWEST = 30.0  # times a curve's lowest current, which is often noise
 
 _Curve = tuple[Series, list[Series]]  # the points, and each card's line
 
 
 def overlays(standings: Standings) -> tuple[Figure, ...]:
-    """Of each role, the data set near room temperature that has the most points."""
+    """Of each kind, the data set near room temperature that has the most points."""
     sets, names = standings.cards[0].check.errors, [card.entry.name for card in standings.cards]
     figures: list[Figure] = []
-    for role in dict.fromkeys(error.role for error in sets):
-        shown = max((k for k, error in enumerate(sets) if error.role is role), key=lambda k: _merit(sets[k]))
+    for kind in dict.fromkeys(map(_kind, sets)):
+        shown = max(
+            (k for k, error in enumerate(sets) if _kind(error) == kind), key=lambda k: _merit(sets[k])
+        )
         place = f"{sets[shown].source}, {format_quantity(sets[shown].temperature, '°C')}."
         for alike in zip(*(card.check.errors[shown].figures for card in standings.cards), strict=True):
-            caption = f"{place} {alike[0].caption.removeprefix(CAPTION).strip()}"
-            figures += [replace(figure, caption=caption) for figure in _overlaid(alike, names, role)]
+            like = replace(alike[0], caption=f"{place}{alike[0].caption.removeprefix(CAPTION)}")
+            each = zip(*map(curves_of, alike), strict=True)
+            curves = [(pairs[0][0], [line for _, line in pairs]) for pairs in each]
+            figures += _overlaid(like, curves, names, kind[0])
     return tuple(figures)
+
+
+def _kind(error: DataError) -> tuple[Role, bool]:
+    """Output curves at a forced IB are a kind of their own."""
+    return error.role, "vbe" in error.rms and error.role is Role.OUTPUT
 
 
 def _merit(error: DataError) -> tuple[bool, float, int]:
     return error.points > 0, -(abs(error.temperature - ROOM_TEMPERATURE) // _NEAR_ROOM), error.points
 
 
-def _overlaid(alike: Sequence[Figure], names: Sequence[str], role: Role) -> Iterator[Figure]:
-    """Each card's figure has the same points, each followed by that card's line."""
-    first = alike[0]
-    curves = [(first.series[k], [f.series[k + 1] for f in alike]) for k in range(0, len(first.series), 2)]
+def _overlaid(like: Figure, curves: Sequence[_Curve], names: Sequence[str], role: Role) -> Iterator[Figure]:
     if role is Role.OUTPUT:
-        yield _figure(first, first.title, _few(curves), names)
+        shown = [curves[k] for k in sorted({int(share * len(curves)) for share in _OF_A_FAMILY})]
+        held = ", ".join(points.label for points, _ in shown)
+        yield _figure(replace(like, caption=f"{like.caption} At {held}."), like.title, shown, names)
         return
     for label in dict.fromkeys(points.label for points, _ in curves):
-        own = _few([curve for curve in curves if curve[0].label == label])
-        yield _figure(first, f"{first.title}: {label}", own, names)
+        own = [curve for curve in curves if curve[0].label == label]
+        middle = own[(len(own) - 1) // 2]
+        which = f" Curve {(len(own) + 1) // 2} of {len(own)}." * (len(own) > 1)
+        one = replace(like, caption=like.caption + which)
+        yield _figure(one, f"{like.title}: {label}", [middle], names)
         if role is Role.GUMMEL:  # over many decades, corners lie on each other
-            longest = max(own, key=lambda curve: curve[0].x.size)
-            axis = Axis(f"{label}: card / measured − 1", "%")
-            yield _figure(
-                replace(first, y=axis), f"{first.title}: offset of {label}", [_offset(longest)], names
-            )
-
-
-def _few(curves: Sequence[_Curve]) -> list[_Curve]:
-    ranked = sorted(curves, key=lambda curve: float(np.median(curve[0].y)))
-    if len(ranked) <= _MOST_OF_A_FAMILY:
-        return ranked
-    return [ranked[(k + 1) * len(ranked) // _MOST_OF_A_FAMILY - 1] for k in range(_MOST_OF_A_FAMILY)]
+            axis = Axis("Card / measured − 1", "%")
+            yield _figure(replace(one, y=axis), f"{like.title}: offset of {label}", [_offset(middle)], names)
 
 
 def _figure(like: Figure, title: str, curves: Sequence[_Curve], names: Sequence[str]) -> Figure:
@@ -70,6 +72,11 @@ def _figure(like: Figure, title: str, curves: Sequence[_Curve], names: Sequence[
 
 def _offset(curve: _Curve) -> _Curve:
     points, lines = curve
-    with np.errstate(all="ignore"):
-        offsets = [replace(s, y=100 * (s.y / np.interp(s.x, points.x, points.y) - 1)) for s in lines]
-    return replace(points, y=np.zeros_like(points.y)), offsets
+    lowest = _ABOVE_LOWEST * points.y.min()
+    start = points.x[np.argmax(points.y > lowest)]
+    offsets = [replace(line, y=100 * (line_over_points(points, line) - 1)) for line in lines]
+    zero, *offsets = (
+        replace(each, x=each.x[each.x >= start], y=each.y[each.x >= start])
+        for each in (replace(points, y=np.zeros_like(points.y)), *offsets)
+    )
+    return zero, offsets

@@ -6,25 +6,30 @@ from itertools import pairwise
 
 import numpy as np
 
+from extraction.core.arrays import Real
 from extraction.core.errors import InputError
 from extraction.core.measurements import Dataset
 from extraction.core.notice import Notice
+from extraction.core.roles import COLD
 from extraction.vbic.data.survey import survey
 from extraction.vbic.library.lineup import NamedCard
 from extraction.vbic.options import VbicOptions
+from extraction.vbic.plots import curves_of, line_over_points
 from extraction.vbic.results import SUMMARY_LABELS, Verification
 from extraction.vbic.verify import compare_in_full, require_polarity
 
 OFFSET_MEANING = "The median of card / measured − 1. Above zero, the card gives more than the device."
 
+_ARMS = {"cbe": "Cbe", "cbc": "Cbc", "ccs": "Ccs"}
 _SIGNED = ("gummel_ic", "gummel_ib", "output_ic", "flyback", "ft", "fmax")
+OFFSET_LABELS = {name: SUMMARY_LABELS[name] for name in _SIGNED} | {k: f"Cold {v}" for k, v in _ARMS.items()}
 _SHOWN_BY_TABLES = ("vbic-poor-fit", "vbic-missed")
 _ALIKE = 0.1  # percentage points
 
 
 @dataclass(frozen=True, eq=False)
 class Standing:
-    """`offsets` are the median signed errors in percent, under the names of the check's summary."""
+    """`offsets` are the median signed errors in percent, under the names of `OFFSET_LABELS`."""
 
     entry: NamedCard
     check: Verification
@@ -62,7 +67,7 @@ class Standings:
 
     @property
     def offset_names(self) -> list[str]:
-        return [name for name in _SIGNED if any(name in card.offsets for card in self.cards)]
+        return [name for name in OFFSET_LABELS if any(name in card.offsets for card in self.cards)]
 
     @property
     def positions(self) -> dict[str, Position]:
@@ -77,6 +82,11 @@ class Standings:
     @property
     def position_title(self) -> str:
         return f"Where the device lies among {', '.join(card.entry.name for card in self.among)}"
+
+    @property
+    def nearest(self) -> Standing:
+        """The card with the least mean error."""
+        return min(self.cards, key=lambda card: np.mean([*card.check.summary.values()] or np.inf))
 
     def best(self, name: str) -> float:
         return min(card.check.summary.get(name, np.inf) for card in self.cards)
@@ -93,7 +103,8 @@ def stand_side_by_side(cards: Sequence[NamedCard], dataset: Dataset, options: Vb
             except InputError as error:
                 raise InputError(f"{entry.name}: {error.problem}", error.file, remedy=error.remedy) from None
             check, errors = compare_in_full(entry.card, data, options)
-            offsets = {name: 100 * float(np.median(errors[name])) for name in _SIGNED if name in errors}
+            errors |= _capacitance_errors(check)
+            offsets = {name: 100 * float(np.median(errors[name])) for name in OFFSET_LABELS if name in errors}
             standings.append(Standing(entry, check, offsets))
     return Standings(tuple(standings))
 
@@ -116,6 +127,20 @@ def notices_of(standings: Standings, more: Sequence[Sequence[Notice]] = ()) -> l
         for notice in own
     )
     return list(dict.fromkeys(named))
+
+
+def _capacitance_errors(check: Verification) -> dict[str, Real]:
+    """Of the arms that the cold sweeps step through."""
+    cold = [error for error in check.errors if error.role in COLD and "s" in error.rms]
+    curves = [curve for error in cold for figure in error.figures for curve in curves_of(figure)]
+    errors = {}
+    for name, label in _ARMS.items():
+        ratios = np.concatenate(
+            [[], *(line_over_points(*curve) for curve in curves if curve[0].label == label)]
+        )
+        if (known := ratios[np.isfinite(ratios)]).size:
+            errors[name] = known - 1
+    return errors
 
 
 def _position(ranked: Sequence[tuple[float, str]]) -> Position:

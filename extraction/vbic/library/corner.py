@@ -106,7 +106,7 @@ class Corner:
 
     @cached_property
     def _undefined(self) -> list[str]:
-        """The names in expressions that nothing defines, as in a file that is meant for a corner to include."""
+        """The names in expressions that nothing defines, as in a file that a corner should include."""
         texts = [statement.text.lower() for statement in every_statement(self._items)]
         texts += [found[0].header.text.lower() for found in self._top.subcircuits.values()]
         named = {

@@ -33,7 +33,8 @@ class Model(NamedTuple):
 
     @property
     def kind(self) -> str:
-        return [*self.statement.words, "", ""][2]
+        """Read without splitting the whole statement, as a kit has thousands of other models."""
+        return [*re.split(r"[\s(]+", self.statement.text.lower(), maxsplit=3), "", ""][2]
 
 
 @dataclass(frozen=True, eq=False)

@@ -66,7 +66,7 @@ def _choices(
     ]
     for key in params:
         if not any(key.lower() in known for *_, known in devices):
-            library, choice, _ = max(devices, key=lambda device: len(device[2]))
+            library, choice, _ = max(devices, key=lambda device: (bool(device[1]), len(device[2])))
             library.card(replace(choice, params={key: params[key]}))
     return [
         (library, replace(choice, params={key: text for key, text in params.items() if key.lower() in known}))

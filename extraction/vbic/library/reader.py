@@ -55,8 +55,9 @@ class Library:
     def card(self, choice: Choice) -> Card:
         corner = self.corner(choice.corner)
         card = corner.card(choice.subcircuit, choice.params)
-        fitted = FittedRange.in_card(self.text) if len(corner.devices()) == 1 else None
-        if fitted and choice.params:  # its currents are those of the size that the file states
+        if not (fitted := FittedRange.in_card(self.text)) or len(corner.devices()) > 1:
+            return card
+        if choice.params:  # its currents are those of the size that the file states
             fitted = FittedRange({name: span for name, span in fitted.spans.items() if name != "ic"})
         return replace(card, fitted=fitted)
 

@@ -50,9 +50,11 @@ class DiodeLaw:
         """The current and the charge, from anode to cathode."""
         p = self._diode
         current = self._exponential(self._is, p["n"], v) - self._is
-        if p["isr"]:
+        if p["isr"]:  # as in ngspice, it adds no reverse leakage
             depletion = ((1 - v / self._vj) ** 2 + 0.005) ** (p["m"] / 2)
-            current = current + (self._exponential(self._isr, p["nr"], v) - self._isr) * depletion
+            current = (
+                current + positive_part(self._exponential(self._isr, p["nr"], v) - self._isr) * depletion
+            )
         if p["bv"]:
             current = current - self._exponential(self._is, p["nbv"], -v - self._breakdown)
         for knee, sign in ((p["ikf"], 1), (p["ikr"], -1)):

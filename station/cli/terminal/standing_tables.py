@@ -7,7 +7,7 @@ from rich.table import Table
 from rich.text import Text
 
 from extraction.largesignal.comparison import PowerComparison, worst_errors
-from extraction.vbic.beside.standings import OFFSET_MEANING, Standings
+from extraction.vbic.beside.standings import OFFSET_LABELS, OFFSET_MEANING, Standings
 from extraction.vbic.results import QUANTITY_LABELS, SUMMARY_LABELS
 from station.cli.terminal.tables import titled_table
 
@@ -22,7 +22,7 @@ def print_standings(
         if card.entry.origin != card.entry.name:
             to.print(f"{card.entry.name}: {card.entry.origin}", soft_wrap=True, style="dim")
     errors = _by_name(standings.error_names, [card.check.summary for card in cards], SUMMARY_LABELS)
-    offsets = _by_name(standings.offset_names, [card.offsets for card in cards], SUMMARY_LABELS)
+    offsets = _by_name(standings.offset_names, [card.offsets for card in cards], OFFSET_LABELS)
     worst = [worst_errors(sweeps) for sweeps in power]
     quantities = {name: name for each in worst for name in each}
     for title, headings, rows, form, note in (
@@ -49,7 +49,7 @@ def print_standings(
     if positions := standings.positions:
         to.print(Text(f"\n{standings.position_title}", "bold"))
         for name, position in positions.items():
-            to.print(f"  {SUMMARY_LABELS[name]:12}{position}", soft_wrap=True)
+            to.print(f"  {OFFSET_LABELS[name]:12}{position}", soft_wrap=True)
     to.print()
 
 

@@ -40,12 +40,12 @@ def test_the_spectre_card_has_every_value_and_comments_stay_comments():
 @pytest.mark.parametrize(
     ("old", "new", "line", "cause"),
     [
-        ("2e-16", "{isat}", 5, "not a plain number"),
+        ("2e-16", "{isat}", 5, "'isat' is not defined"),
         ("RTH=", "RTHH=", 5, "not known"),
         ("LEVEL=4", "LEVEL=1", 5, "not VBIC"),
         ("TF=0.4p", "TF=-1p", 5, "outside VBIC's range"),
-        ("LB base b 12pH", "X1 base b lead", 4, "no place in a card"),
-        ("npn1 coll base emit sub", "npn1 coll base emit", 2, "four distinct pins"),
+        ("LB base b 12pH", "X1 base b lead", 4, "'lead', which is not defined"),
+        ("npn1 coll base emit sub", "npn1 coll base", 2, "distinct pins"),
     ],
 )
 def test_refusals(old, new, line, cause):

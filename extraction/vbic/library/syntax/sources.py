@@ -13,6 +13,7 @@ from extraction.vbic.library.syntax.statements import Statement, statements_in
 
 _LARGEST_FILE = 20_000_000  # bytes
 _MOST_STATEMENTS = 500_000
+_MOST_INCLUDES = 2000
 _DEEPEST = 20  # includes within each other
 _ARGUMENT = re.compile(r"""'([^']*)'|"([^"]*)"|(\S+)""")
 _INCLUDES = (".include", ".inc", ".incl", ".lib")
@@ -67,7 +68,7 @@ class Includes:
     def __init__(self, *, may_read: bool) -> None:
         self.files: dict[Path, SourceFile] = {}
         self._may_read = may_read
-        self._count = 0
+        self._count = self._includes = 0
 
     def expand(self, statements: Sequence[Statement], chain: _Chain = ()) -> Iterator[Statement]:
         for statement in statements:
@@ -83,6 +84,9 @@ class Includes:
     def _included(self, statement: Statement, chain: _Chain) -> Iterator[Statement]:
         if not self._may_read:
             raise statement.error("a card that is given as text cannot include files", "Flatten it first.")
+        self._includes += 1
+        if self._includes > _MOST_INCLUDES:
+            raise statement.error(f"files are included over {_MOST_INCLUDES:,} times", "Include each once.")
         name, section, *_ = [*_arguments(statement), "", ""]
         path = _located(name, statement)
         link = path.resolve(), section.lower() if statement.keyword == ".lib" else ""

@@ -173,7 +173,8 @@ def test_a_pnp_with_its_diode():
 
 EXPRESSIONS = """2+3*4 -2**2+9 2**3**2 2^3 (-2)**3 2**-1 9+2*-3 7%4 7\\2 8/2/2 8-2-2 log(100) log10(100) ln(9)
 int(2.9) nint(2.5) floor(2.7)+ceil(2.1) pwr(-2,3) 9+pow(-2,3) 2+sgn(-3) 0?2:0?3:4 1+2<4 1<>2 1==1&&0||1 !0+1
-1k*2m sqr(3) sqrt(2)*exp(1) min(1,2)+max(3,4) abs(-3) tanh(1)+atan(1) ternary_fcn(0,1,2) .5e1 1.e2 2.5uF*1meg"""
+1k*2m sqr(3) sqrt(2)*exp(1) min(1,2)+max(3,4) abs(-3) tanh(1)+atan(1) ternary_fcn(0,1,2) .5e1 1.e2
+2.5uF*1meg"""
 
 
 def test_expressions():
