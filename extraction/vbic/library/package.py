@@ -112,6 +112,12 @@ def _passive(element: Element) -> Passive:
     value = combine("*", value, _drift(element, settings, shared, *slopes))
     if letter == "r" and at_ambient(value, STATED_AT) == 0:
         value = WIRE
+    if (stated_value := at_ambient(value, STATED_AT)) < 0:
+        message = f"{element.name} is negative: {stated_value:g}"
+        notice = element.statement.notice(
+            "card-negative", message, "Check that the size is in the model's range."
+        )
+        element.instance.evaluator.notices.append(notice)
     count = element.instance.count * element.factor(settings.get("m", "1"), "m")
     return _placed(letter, element.name, nodes, combine("*" if letter == "c" else "/", value, count))
 

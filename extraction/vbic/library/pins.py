@@ -48,10 +48,13 @@ def _main_pins(
     wired, by_place = [pin for pin in reached if pin], list(pins[:3])
     if len(set(wired)) < len(reached):
         names = [_named(pin) for pin in pins]
-        if {0, 1, 2} <= set(names):
-            return [pins[names.index(k)] for k in range(3)], []
-        message = "the wiring does not tell the pins apart, so they are taken as collector, base and emitter"
-        return by_place, [Notice("card-pin-order", message, _REMEDY)]
+        is_named = {0, 1, 2} <= set(names)
+        cause = "two of the transistor's terminals lead to one pin"
+        if None in reached:
+            cause = f"the transistor's {_TERMINALS[reached.index(None)]} has no DC path to a pin"
+        message = f"{cause}, so the pins are taken by their {'names' if is_named else 'place'}"
+        notice = Notice("card-pin-order", message, "Check the nodes.")
+        return [pins[names.index(k)] for k in range(3)] if is_named else by_place, [notice]
     if misnamed := [pin for k, pin in enumerate(wired) if _named(pin) not in (k, None)]:
         pin = misnamed[0]
         message = (

@@ -56,7 +56,9 @@ def _single(element: Element) -> tuple[PlacedTransistor, float]:
         notice = element.statement.notice("card-heating", message, "State selft=0 to leave it out.", "info")
         element.instance.evaluator.notices.append(notice)
     vbic = vbic._replace(dtemp=combine("+", element.above_ambient(settings), vbic.dtemp))
-    return PlacedTransistor(tuple(element.instance.node(node.strip("[]")) for node in nodes), vbic), size
+    return PlacedTransistor(
+        tuple(element.instance.node(node.strip("[]") or node) for node in nodes), vbic
+    ), size
 
 
 def _fields(element: Element) -> tuple[list[str], Model, list[str]]:

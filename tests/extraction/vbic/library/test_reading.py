@@ -200,6 +200,8 @@ def test_what_cannot_be_represented_is_refused_by_name(body, more, words):
     [
         (f"{Q} area='agauss(1, 0.1, 3)'", "", "taken at its nominal"),
         (Q, ".model hbt npn level=9", "hbt is defined again"),
+        (f"{Q}\ncsub s e '17f-2f*10'", "", "csub is negative"),
+        ("q1 x b e s hbt", "", "collector has no DC path"),
         (Q, ".temp 85", ".temp is not applied"),
         (Q, "rload c 0 50", "no part of the device: rload"),
         (f"{Q}\nx1 b c r w=2", ".subckt r a b\nr1 a b 1meg\n.ends", "no parameter 'w'"),
