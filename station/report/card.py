@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import ClassVar
 
 from extraction.core.estimate import Estimate
 from extraction.core.figure import Figure
@@ -9,8 +10,11 @@ from extraction.core.measurements import Dataset
 from extraction.core.notice import Progress
 from extraction.core.units import format_quantity
 from extraction.smallsignal.prepared import evenly
+from extraction.vbic.beside.overlays import overlays
+from extraction.vbic.beside.standings import OFFSET_LABELS, OFFSET_MEANING, Standings, stand_side_by_side
 from extraction.vbic.card import Card
 from extraction.vbic.flow import extract_vbic
+from extraction.vbic.library.lineup import NamedCard
 from extraction.vbic.options import VbicOptions
 from extraction.vbic.output import card_comments
 from extraction.vbic.plots import CAPTION
@@ -23,7 +27,7 @@ _MOST_PER_ROLE = 3
 
 @dataclass(frozen=True)
 class CardPart:
-    """A card that was given, and not extracted, has no `parameters` or `steps`."""
+    """A card that was given, and not extracted, has an `origin` in place of `parameters` and `steps`."""
 
     card: Card
     text: str
@@ -33,6 +37,15 @@ class CardPart:
     parameters: Mapping[str, Estimate] = field(default_factory=dict)
     steps: tuple[StepResult, ...] = ()
     step_figures: tuple[Figure, ...] = ()
+    origin: str = ""
+
+
+@dataclass(frozen=True)
+class BesidePart:
+    standings: Standings
+    figures: tuple[Figure, ...]
+    offset_meaning: ClassVar[str] = OFFSET_MEANING
+    offset_labels: ClassVar[Mapping[str, str]] = OFFSET_LABELS
 
 
 def card_part(
@@ -58,6 +71,12 @@ def card_part(
             part, parameters=check.parameters, steps=check.steps, step_figures=tuple(_step_figures(check))
         )
     return part
+
+
+def beside_part(dataset: Dataset, cards: Sequence[NamedCard], options: VbicOptions) -> BesidePart | None:
+    """None if the data has nothing to score them by."""
+    standings = stand_side_by_side(cards, dataset, options)
+    return BesidePart(standings, overlays(standings)) if standings.error_names else None
 
 
 def _plotted(errors: Sequence[DataError]) -> list[DataError]:
