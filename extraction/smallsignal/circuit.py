@@ -144,12 +144,12 @@ def scattering(c: Circuit, jw: Complex) -> Complex:
     v_re = c.re * i_re
     vb, vc = v_be + v_re, (v_ce + c.rci * i_rci if has(c.rci) else v_ce) + v_re
 
-    y_bep = jw * c.cbep
+    y_bep, y_substrate = jw * c.cbep, c.y_substrate(jw)
     v_le = None
-    if has(c.outside):  # Le then carries only the currents of Re and Cbep
+    if has(c.outside):  # to first order, as Le's own voltage adds to the substrate's current
         v_bep = vb + c.rbx * (ib + (jw * c.cbcx) * (vb - vc))
-        v_le = (jw * c.le) * (i_re + y_bep * v_bep)
-    _, i_bcx, _, i_substrate = _under_base(c, jw, c.y_substrate(jw), vb, vc, v_le)
+        v_le = (jw * c.le) * (i_re + y_bep * v_bep + ((1 - c.outside) * y_substrate) * vc)
+    _, i_bcx, _, i_substrate = _under_base(c, jw, y_substrate, vb, vc, v_le)
     ib, ic = ib + i_bcx, i_rci - i_bcx + i_substrate
     vb, vc = vb + c.rbx * ib, vc + c.rc * ic
 

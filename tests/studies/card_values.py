@@ -44,6 +44,4 @@ if __name__ == "__main__":
             ]
             name, worst = max(found, key=lambda each: abs(each[1]))
             share = np.mean([abs(z) <= 1.96 for _, z in found])
-            print(
-                f"    at all biases, {share:.0%} of the intervals hold; the worst is {name}, {worst:.1f} sigma"
-            )
+            print(f"    at all biases, {share:.0%} of the intervals hold; worst {name}, {worst:.1f} sigma")

@@ -1,14 +1,22 @@
 """Fit and plausibility on IHP's measured transistors: `python -m tests.studies.measured_devices`."""
 
+import re
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from extraction import load
+from extraction.core.units import format_estimate
+from extraction.smallsignal.circuit import e_tot
+from extraction.smallsignal.fit_error import describe_error
+from extraction.smallsignal.names import UNITS
 from extraction.smallsignal.options import Options
 from extraction.smallsignal.output.document import to_json
+from extraction.smallsignal.output.spice import library
+from extraction.smallsignal.peak import peak_point
 from extraction.smallsignal.pipeline import extract
+from tests.support import ngspice
 from tests.support.data import PUBLIC_DATA, WITH_DUMMIES
 from tests.support.hybrid_pi import VT
 
@@ -64,8 +72,33 @@ def score(document):
     )
 
 
+def in_window(point):
+    return 0.6995 <= point.bias.vbe <= 0.9705 and 0.7995 <= point.bias.vce <= 1.6005
+
+
+def errors_in_ngspice(result, every=1):
+    """E_tot of the exported subcircuits, for the biases in the window."""
+    text = library([result])
+    subcircuits = re.findall(r"^\.subckt (\S+)(.*?^\.ends \S+)", text, re.DOTALL | re.MULTILINE)
+    chosen = [pair for pair in zip(result.points, subcircuits, strict=True) if in_window(pair[0])]
+    return [
+        e_tot(point.s_measured, ngspice.s_parameters(f".subckt {name}{body}", name, point.frequency))
+        for point, (name, body) in chosen[::every]
+    ]
+
+
+def describe(errors):
+    return f"{len(errors)} biases, median {describe_error(np.median(errors))}, worst {describe_error(max(errors))}"
+
+
 if __name__ == "__main__":
-    print("device", *Score._fields, sep=" | ")
-    for name in (*WITH_DUMMIES, "npn13g2v_T00"):
-        figures = score(to_json(extract(load(PUBLIC_DATA / "ihp" / name), OPTIONS)))
-        print(name, *(f"{figure:.3g}" for figure in figures), sep=" | ", flush=True)
+    for name in (*WITH_DUMMIES, "npn13g2l_T00", "npn13g2v_T00"):
+        dataset = load(PUBLIC_DATA / "ihp" / name)
+        result, unheated = extract(dataset), extract(dataset, Options(self_heating=False))
+        print(f"{name}\n    in the window, in ngspice: {describe(errors_in_ngspice(result))}")
+        print(f"    without the thermal node: {describe([p.e_tot for p in unheated.points if in_window(p)])}")
+        print(f"    outside the window: {describe([p.e_tot for p in result.points if not in_window(p)])}")
+        print(f"    {score(to_json(result))}")
+        peak = peak_point(result.points)
+        for key, e in (dict(peak.combinations) | result.elements_at(peak)).items():
+            print(f"    {key} {format_estimate(e.value, e.sigma, UNITS[key])} {e.status}", flush=True)

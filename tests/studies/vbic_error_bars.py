@@ -9,6 +9,7 @@ from collections import defaultdict
 import numpy as np
 
 from extraction import Role, extract
+from extraction.core.gain import default_spot
 from extraction.smallsignal.names import COMBINATIONS, IN_CIRCUIT
 from extraction.vbic.spice import parse_card
 from tests.support.technologies import without
@@ -21,7 +22,8 @@ def trial(seed):
     whole = noisy_sweeps(technology, seed)
     for dataset in (whole, without(whole, Role.OVERDRIVEN)):
         result = extract(dataset)
-        true = twins(parse_card(technology.card), technology.outer, [point.bias for point in result.points])
+        biases, spot = [point.bias for point in result.points], default_spot(whole.sweeps[0].frequency)
+        true = twins(parse_card(technology.card), technology.outer, biases, spot)
         yield result, [deviations(result, *pair) for pair in zip(result.points, true, strict=True)]
 
 

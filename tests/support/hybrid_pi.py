@@ -33,7 +33,7 @@ def nodal_s(elements, frequency, overdriven=None):
     """S by modified nodal analysis. `overdriven` is a star of three resistances, for the transistor."""
     e = {name: value for name, value in elements.items() if value is not None}
     jw = 2j * np.pi * np.asarray(frequency)
-    p1, p2, b1, c1, b, c, bi, em, g, bulk, ground = range(11)
+    p1, p2, b1, c1, b, c, bi, em, g, bulk, ground, theta = range(12)
     series = [(p1, b1, jw * e.get("lb", 0)), (p2, c1, jw * e.get("lc", 0)), (g, ground, jw * e.get("le", 0))]
     series += [(b1, b, e.get("rbx", 0)), (c1, c, e.get("rc", 0)), (em, g, e.get("re", 0))]
     series += [(bulk, g, e.get("rbk", 0) / (1 + jw * e.get("rbk", 0) * e.get("cbk", 0)))]
@@ -49,15 +49,31 @@ def nodal_s(elements, frequency, overdriven=None):
         series += [(b, bi, e["rbi"])]
         shunts += [(bi, em, 1 / e.get("rpi", np.inf) + jw * e["cpi"]), (b, c, jw * e["cbcx"])]
         shunts += [(bi, c, 1 / e.get("rbc", np.inf) + jw * e["cbci"]), (c, em, 1 / e.get("ro", np.inf))]
-    size = 11 + len(series)
+    size = 12 + len(series)
     m = np.zeros((jw.size, size, size), complex)
     stamps = [(i, j, i, j, y) for i, j, y in shunts]
     if not overdriven:
         stamps.append((c, em, bi, em, e.get("gm0", 0) * np.exp(-jw * e.get("tau", 0))))
+    if "phi" in e and "rth" in e:
+        to_collector, to_base = e["gm0"] * e["phi"], e.get("kappa", 0) * e["phi"] / e["rpi"]
+        stamps += [(c, em, theta, ground, to_collector), (bi, em, theta, ground, to_base)]
+        # Each current that dissipates feeds the thermal node, times the DC voltage that it flows across.
+        collector = [
+            (bi, em, stamps[-3][-1]),
+            (c, em, 1 / e.get("ro", np.inf)),
+            (theta, ground, to_collector),
+        ]
+        base = [(bi, em, 1 / e["rpi"]), (theta, ground, to_base)]
+        power = [(c, em, e["dc_ic"]), (bi, em, e["dc_ib"])]
+        power += [(i, j, e["dc_vce"] * y) for i, j, y in collector] + [
+            (i, j, e["dc_vbe"] * y) for i, j, y in base
+        ]
+        stamps += [(ground, theta, *source) for source in power]
+    stamps.append((theta, ground, theta, ground, (1 + jw * e.get("tau_th", 0)) / e.get("rth", 1)))
     for out, back, plus, minus, y in stamps:
         for row, column, sign in ((out, plus, 1), (out, minus, -1), (back, plus, -1), (back, minus, 1)):
             m[:, row, column] += sign * y
-    for k, (i, j, z) in enumerate(series, 11):
+    for k, (i, j, z) in enumerate(series, 12):
         m[:, i, k], m[:, k, i], m[:, j, k], m[:, k, j], m[:, k, k] = 1, 1, -1, -1, -z
     m[:, ground], m[:, ground, ground] = 0, 1
     return np.linalg.solve(m, np.eye(size)[:, :2] * 2 / 50)[:, :2] - np.eye(2)

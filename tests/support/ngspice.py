@@ -29,7 +29,10 @@ def simulate(circuit, analysis, vectors):
 
 
 def s_parameters(library, name, frequency):
-    """Of a subcircuit with the pins c, b and e, on a linear grid."""
+    """Of a subcircuit with the pins c, b and e. Each evenly spaced run of frequencies is one analysis."""
+    if (bends := np.flatnonzero(~np.isclose(np.diff(frequency), frequency[1] - frequency[0]))).size:
+        runs = np.split(frequency, [bends[0] + 1])
+        return np.concatenate([s_parameters(library, name, run) for run in runs])
     circuit = [library]
     for port in (1, 2):
         circuit += [f"x{port} c{port} b{port} 0 {name}", f"v{port} in{port} 0 dc 0 ac 2"]

@@ -8,6 +8,9 @@ import random
 
 import numpy as np
 
+from extraction.core import gain
+from extraction.core.twoport import y_to_s
+from extraction.vbic.model.ac import y_parameters
 from extraction.vbic.model.circuit import Circuit
 from extraction.vbic.model.dc import Source, solve_dc
 from tests.support.hybrid_pi import VT, with_noise
@@ -67,7 +70,7 @@ def random_technology(seed):
 
 
 def noisy_sweeps(technology, seed):
-    """From 1/600 to 1/60 of the top frequency, on a linear or a logarithmic grid, with noise of 0.0002 to 0.002."""
+    """From 1/600 to 1/60 of the top frequency, linear or logarithmic, with noise of 0.0002 to 0.002."""
     rng = np.random.default_rng(seed)
     grid = np.geomspace if rng.random() < 0.3 else np.linspace
     frequency = grid(technology.top / 10 ** rng.uniform(1.8, 2.8), technology.top, rng.integers(40, 80))
@@ -76,12 +79,12 @@ def noisy_sweeps(technology, seed):
     return with_noise(clean, rng, additive=2e-4 * 10 ** rng.uniform(0, 1))
 
 
-def twins(card, outer, biases, temperature=27.0):
+def twins(card, outer, biases, spot=None, temperature=27.0):
     """The elements and their combinations at each bias. `outer` holds those around the VBIC model."""
     circuit = Circuit(card)
     vbe, vce = np.array([(bias.vbe, bias.vce) for bias in biases]).T
     point = solve_dc(circuit, Source(vbe), Source(vce), temperature=temperature)
-    _, _, conductance, capacitance = circuit.transistor(point.state, point.temperature)
+    _, _, conductance, capacitance = circuit.evaluate(point.state, point.temperature)
     place = {name.removeprefix("q "): k for k, name in enumerate(circuit.unknowns) if name.startswith("q ")}
     place |= {"dt": circuit.thermal, "b": circuit.unknowns.index(card.terminals[1])}
 
@@ -115,12 +118,15 @@ def twins(card, outer, biases, temperature=27.0):
     delays = {"delay_cbe": cbe / gm0 + e["re"] * e["cbep"], "delay_cbc": cbc / gm0}
     delays["delay_rc"] = (e["re"] + card["rcx"]) * cbc + rci * e["cbci"]
     e |= {"rb_total": 1 / slope(conductance, "bx", "b") + e["rbi"], "cbc_total": cbc, "cbe_total": cbe}
+    if spot:
+        s = y_to_s(y_parameters(circuit, point, spot))[:, 0]
+        e["rb_cbc"] = abs(gain.h21(s)) / (8 * np.pi * spot * gain.unilateral_gain(s))
     e |= delays | {"delay_total": sum(delays.values())}
     return [dict(zip(e, row, strict=True)) for row in np.transpose(np.broadcast_arrays(*e.values())).tolist()]
 
 
 def deviations(extraction, point, twin):
-    """Each value's distance from its twin, in sigmas. Rbc and Ro may be infinite, so theirs is in conductance."""
+    """Each value's distance from its twin, in sigmas. For Rbc and Ro it is that of the conductance."""
     found = {}
     for name, e in (extraction.elements_at(point) | dict(point.combinations)).items():
         if name in twin and e.value is not None and e.sigma:

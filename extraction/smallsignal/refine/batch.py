@@ -40,7 +40,7 @@ _DIAGONAL = np.arange(_OWN_COUNT)
 _NEEDS_CURRENT = IS_THERMAL | np.isin(PARAMETERS, ("roll_off", "cbex_on", "gpi", "gm0", "tau", "gbc", "go"))
 _BY_BIAS = ("cbex", "cbex_on")  # shared parameters whose unit differs from sweep to sweep
 _THERMAL_ERROR = 0.05  # of what the heating does to S
-_LEAST_ERROR, _ERROR_AT_HIGH_CURRENT = 5e-5, 5e-4  # relative: what the departures leave of a transistor
+_ERROR_AT_HIGH_CURRENT = 6e-4  # relative: what the departures leave of a transistor
 _SETTLED = 0.02  # χ² still to be gained
 _MOST_ITERATIONS = 40
 
@@ -87,7 +87,7 @@ class Batch:
         # A held element needs its derivative too, as its own sigma counts.
         self._varied = (self.prior.free | (self.prior.held != 0)).any(axis=0) & ~(is_cold & _NEEDS_CURRENT)
         shortfall = np.array([[bias_features(sweep, scales)["shortfall"]] for sweep in sweeps])
-        self._left_over = _LEAST_ERROR + _ERROR_AT_HIGH_CURRENT * shortfall
+        self._left_over = _ERROR_AT_HIGH_CURRENT * shortfall
         self._noise_model = NoiseModel(self.s)
         self._trust_radius = np.ones((len(sweeps), 1))
         expected = self._expected(shared)

@@ -2,8 +2,16 @@ import numpy as np
 import pytest
 
 from extraction import Options, extract, load
+from extraction.smallsignal.names import THERMAL
 from extraction.smallsignal.output.document import to_json
-from tests.studies.measured_devices import OPTIONS, POSITIVE, in_normal_range, score
+from tests.studies.measured_devices import (
+    OPTIONS,
+    POSITIVE,
+    errors_in_ngspice,
+    in_normal_range,
+    in_window,
+    score,
+)
 from tests.support.data import WITH_DUMMIES
 from tests.support.hybrid_pi import nodal_s
 
@@ -23,11 +31,27 @@ def test_the_fit_is_close_and_its_values_are_physical(public_data, device):
     for point, written in zip(result.points, document["points"], strict=True):
         elements = document["extrinsic"] | written["elements"]
         values = {name: element["value"] for name, element in elements.items()}
-        np.testing.assert_allclose(nodal_s(values, point.frequency), point.s_model, atol=1e-8)
+        np.testing.assert_allclose(
+            nodal_s(values | written["operating_point"], point.frequency), point.s_model, atol=1e-8
+        )
         if written["e_tot"] > 0.5:
             assert "poor-fit" in {notice["code"] for notice in written["notices"]}
         if in_normal_range(written):
             assert all(elements[name]["status"] in ("ok", "weak") for name in POSITIVE)
+
+
+@pytest.mark.parametrize("device", [*WITH_DUMMIES, "npn13g2l_T00"])
+def test_the_circuit_holds_down_to_100_mhz_and_up_to_peak_ft(public_data, device):
+    result = extract(load(public_data / "ihp" / device))
+    points = list(filter(in_window, result.points))
+    errors = [point.e_tot for point in points]
+    assert np.median(errors) <= 0.025
+    assert max(errors) <= 0.06
+    assert errors_in_ngspice(result, every=30) == pytest.approx(errors[::30], rel=1e-4)
+    assert all(
+        result.elements_at(point)[name].value > 0 for point in points for name in (*POSITIVE, *THERMAL)
+    )
+    assert {result.extrinsic[name].status for name in ("rth", "tau_th")} == {"weak"}
 
 
 def test_a_folder_without_dummies_uses_its_own_de_embedded_data(public_data):

@@ -8,8 +8,9 @@ from numpy.testing import assert_allclose
 from extraction import Dataset, Options, Role, extract
 from extraction.core.estimate import Status
 from extraction.core.measurements import Sweep
-from extraction.smallsignal.circuit import Circuit, circuit_values, scattering
+from extraction.smallsignal.circuit import Circuit, circuit_values, s_parameters, scattering
 from extraction.smallsignal.names import ELEMENTS
+from extraction.smallsignal.refine.priors import PARAMETERS
 from extraction.smallsignal.refine.sensitivity import jacobian
 from extraction.smallsignal.thermal.operating_point import OperatingPoint
 from tests.studies.error_bars import CASES, coverage, noisy_copies
@@ -28,19 +29,33 @@ from tests.support.hybrid_pi import (
 )
 from tests.support.technologies import TECHNOLOGIES, miscalibrated, without
 
+HEATED = SIGE | {"cbcp": 2e-15, "rbc": 5e4, "ro": 2e4, "rth": 900.0, "tau_th": 2e-9, "kappa": 1.4}
+HEATED |= {"phi": 1.1e-3, "dc_ic": 15e-3, "dc_vce": 2.0, "dc_ib": 2e-4, "dc_vbe": 0.85}
+DEPARTED = {"rci": 4.0, "rbp": 12.0, "roll_off": 0.7, "cbex": 9e-15, "cbex_on": 4e-15}
+FREQUENCY = np.array([1e8, 1e9, 20e9, 60e9])
 
-def test_the_circuit_and_its_derivatives_agree_with_a_nodal_solve():
-    elements = SIGE | {"cbcp": 2e-15, "rbc": 5e4, "ro": 2e4}
-    frequency = np.array([1e9, 20e9, 60e9])
-    circuit, jw = Circuit(**circuit_values(elements)), 2j * np.pi * frequency[None]
-    s = scattering(circuit, jw)
-    assert_allclose(np.moveaxis(s[:, :, 0], -1, 0), nodal_s(elements, frequency), rtol=1e-9)
-    for name, derivative in zip(Circuit._fields, jacobian(circuit, jw, s, np.ones(s.shape))[0], strict=True):
+
+def test_the_circuit_agrees_with_a_nodal_solve():
+    assert_allclose(s_parameters(HEATED, FREQUENCY), nodal_s(HEATED, FREQUENCY), rtol=1e-9)
+    assert abs(s_parameters(HEATED | {"rth": None}, FREQUENCY) / nodal_s(HEATED, FREQUENCY) - 1).max() > 0.01
+
+
+# The substrate's return outside Le is worked out to first order only.
+@pytest.mark.parametrize(
+    ("departures", "tolerance"), [({}, 1e-4), (DEPARTED, 1e-4), ({"outside": 1.0}, 0.02)]
+)
+def test_the_derivatives_are_those_of_the_circuit(departures, tolerance):
+    circuit, jw = Circuit(**circuit_values(HEATED | departures)), 2j * np.pi * FREQUENCY[None]
+    s, names = scattering(circuit, jw), [name for name in PARAMETERS if getattr(circuit, name)]
+    for name, derivative in zip(names, jacobian(circuit, jw, s, np.ones(s.shape), names)[0], strict=True):
         step = 1e-4 * getattr(circuit, name)
         up, down = (
             scattering(circuit._replace(**{name: getattr(circuit, name) + d}), jw) for d in (step, -step)
         )
-        assert_allclose(derivative * step, (up - down)[:, :, 0] / 2, rtol=1e-4, atol=1e-13, err_msg=name)
+        change = (up - down)[:, :, 0] / 2
+        assert (abs(derivative * step - change) <= tolerance * abs(change).max(axis=(0, 1)) + 1e-14).all(), (
+            name
+        )
 
 
 @pytest.mark.parametrize("prepare", [with_pads, as_pnp, lambda data: without(data, Role.OVERDRIVEN)])

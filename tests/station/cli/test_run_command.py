@@ -6,13 +6,19 @@ import subprocess
 
 import pytest
 
+from extraction import extract
+from extraction.core.measurements import Bias
 from sim_instruments.bench import SimulatedBench
-from station import Session, Simulation
+from sim_instruments.settings import BenchSettings
+from sim_instruments.wafer import dies
+from sim_instruments.wafer.pads import DC_RESISTANCE
+from station import RunReader, Session, Simulation
 from station.events import State
 from station.run.simulation import bench_text
 from tests.support import runs
 from tests.support.cli import call, spawn
 from tests.support.operator import without
+from tests.support.vbic_twins import deviations, twins
 
 
 def finish(*arguments, typed="", **options):
@@ -33,6 +39,25 @@ def test_the_demo_recovers_the_simulated_device(tmp_path):
     for name in ("rbx", "rc", "re", "csub", "rbk", "cbk"):
         assert results["extrinsic"][name]["value"] == pytest.approx(own[name], rel=0.15)
     assert len(results["points"]) == 51
+    assert out.index("Rb total") < out.index("Extrinsic elements")
+    assert_no_ok_value_is_far_from_the_card_s(folder, own)
+
+
+def assert_no_ok_value_is_far_from_the_card_s(folder, own):
+    with RunReader(folder) as run:
+        result = extract(run.dataset(run.devices()[0]))
+    base, collector, emitter, _ = DC_RESISTANCE
+    inside_pads = [
+        Bias(b.vbe - base * b.ib - emitter * (b.ib + b.ic), b.vce - (collector + emitter) * b.ic)
+        for b in (point.bias for point in result.points)
+    ]
+    outer = {name: own[name] for name in ("lb", "lc", "le", "cbep", "cbcp", "rbk", "cbk")}
+    true = twins(dies.card(BenchSettings()), outer, inside_pads)
+    for point, twin in zip(result.points, true, strict=True):
+        found = result.elements_at(point) | dict(point.combinations)
+        sure = {name: z for name, z in deviations(result, point, twin).items() if found[name].status == "ok"}
+        assert len(sure) > 20
+        assert max(map(abs, sure.values())) < 3, sure
 
 
 def test_the_power_sequence_ends_with_a_card_that_predicts_its_sweep(tmp_path):
