@@ -13,13 +13,14 @@ capacitive currents, and with capitals for DC values, the temperature swings by
 
     θ = Rth/(1 + jω·τth) · (IC·V(CE) + VCE·ic + IB·V(B'E) + VBE·ib)
 
-The refinement also allows for five departures of a transistor from this circuit. Every result has them zero.
+The refinement also allows for six departures of a transistor from this circuit. Every result has them zero.
 
 - `rci`: the epitaxial collector, between Cbci and the rest.
 - `rbp`: the collector under the extrinsic base, between C and the node that joins Cbcx to Csub.
 - `roll_off`: from 0 to 1 as the pure delay becomes a Bessel filter, whose magnitude falls.
 - `outside`: from 0 to 1 as the substrate returns outside Le.
 - `cbex`: emitter junction capacitance outside Rbi, to which forward bias adds `cbex_on`.
+- `stored`: from 0 to 1 as the charge on Cπ follows φ·θ as it does V(B'E).
 
 Arrays here have the ports first and frequency last, which is the order that numpy broadcasts fastest.
 """
@@ -56,6 +57,7 @@ class Circuit(NamedTuple):
     outside: Value = 0.0
     cbex: Value = 0.0
     cbex_on: Value = 0.0
+    stored: Value = 0.0
     csub: Value = 0.0
     rbk: Value = 0.0
     cbk: Value = 0.0
@@ -87,6 +89,10 @@ class Circuit(NamedTuple):
         """gm/gm0."""
         delay = np.exp(jw * -self.tau)
         return delay + self.roll_off * (bessel(jw * self.tau) - delay) if has(self.roll_off) else delay
+
+    def y_heat(self, jw: Complex) -> Complex:
+        """The base current for each volt of φ·θ."""
+        return self.gpi * self.kappa + jw * (self.cpi * self.stored)
 
     def power(self, gm: Complex, v_pi: Complex, v_ce: Complex) -> Complex:
         """The swing of the dissipation at a constant temperature."""
@@ -137,7 +143,7 @@ def scattering(c: Circuit, jw: Complex) -> Complex:
     if has(c.thermal_pole) and has(c.phi):
         per_watt, feedback = c.thermal_loop(jw)
         v_heat = (per_watt * feedback) * c.power(gm, v_pi, v_ce)
-        i_rbi, i_rci = i_rbi + (c.gpi * c.kappa) * v_heat, i_rci + c.gm0 * v_heat
+        i_rbi, i_rci = i_rbi + c.y_heat(jw) * v_heat, i_rci + c.gm0 * v_heat
     v_be = v_pi + c.rbi * i_rbi
     ib = i_rbi + (jw * c.side_wall) * v_be if has(c.side_wall) else i_rbi
     i_re = ib + i_rci

@@ -37,6 +37,7 @@ ELEMENTS = (
     Element("outside", "the substrate's return path", "", "departure", may_be_zero=True),
     Element("cbex", "the emitter's side wall", "F", "departure", may_be_zero=True),
     Element("cbex_on", "the emitter's side wall", "F", "departure", may_be_zero=True),
+    Element("stored", "the heating of the base's charge", "", "departure", may_be_zero=True),
     Element("csub", "Csub", "F", "substrate"),
     Element("rbk", "Rbk", "Ω", "substrate"),
     Element("cbk", "Cbk", "F", "substrate"),

@@ -37,7 +37,9 @@ _LOWEST = np.where(_OWN_LOGARITHMIC, -np.inf, 0.0)
 _LOWEST_IN_TRANSISTOR = np.where(np.isin(PARAMETERS[_OWN], "gbc"), -np.inf, _LOWEST)
 _OWN_COUNT = _OWN_LOGARITHMIC.size
 _DIAGONAL = np.arange(_OWN_COUNT)
-_NEEDS_CURRENT = IS_THERMAL | np.isin(PARAMETERS, ("roll_off", "cbex_on", "gpi", "gm0", "tau", "gbc", "go"))
+_NEEDS_CURRENT = IS_THERMAL | np.isin(
+    PARAMETERS, ("roll_off", "cbex_on", "stored", "gpi", "gm0", "tau", "gbc", "go")
+)
 _BY_BIAS = ("cbex", "cbex_on")  # shared parameters whose unit differs from sweep to sweep
 _THERMAL_ERROR = 0.05  # of what the heating does to S
 _ERROR_AT_HIGH_CURRENT = 6e-4  # relative: what the departures leave of a transistor
@@ -81,17 +83,18 @@ class Batch:
         self.s = np.stack([sweep.s for sweep in sweeps], axis=2)
         priors = [sweep_prior(sweep, scales, held) for sweep in sweeps]
         self.prior = SweepPrior(*map(np.array, zip(*priors, strict=True)))
-        self.operating_points = [operating_point(sweep, scales.intercept) for sweep in sweeps]
+        expected = self._expected(shared)
+        first = self._values(shared, expected)
+        series = float(first[0, [PLACES[name] for name in ("re", "rc", "rci")]].sum())
+        self.operating_points = [operating_point(sweep, scales.intercept, series) for sweep in sweeps]
         is_cold = sweeps[0].measured.role is not Role.HOT
         self._dc = [] if is_cold else _columns(np.array(self.operating_points))
         # A held element needs its derivative too, as its own sigma counts.
         self._varied = (self.prior.free | (self.prior.held != 0)).any(axis=0) & ~(is_cold & _NEEDS_CURRENT)
-        shortfall = np.array([[bias_features(sweep, scales)["shortfall"]] for sweep in sweeps])
-        self._left_over = _ERROR_AT_HIGH_CURRENT * shortfall
+        self.shortfall = np.array([[bias_features(sweep, scales)["shortfall"]] for sweep in sweeps])
         self._noise_model = NoiseModel(self.s)
         self._trust_radius = np.ones((len(sweeps), 1))
-        expected = self._expected(shared)
-        outer = self._circuit(self._values(shared, expected))
+        outer = self._circuit(first)
         self.state = self.evaluate(shared, start_values(sweeps, outer, expected, self.prior))
         self.reweigh()
 
@@ -119,11 +122,9 @@ class Batch:
         if self.is_anchored:
             return 0.0
         circuit, model = self._circuit(self.state.values), self.s - self.state.residual
-        doubt = (
-            (self._left_over * np.minimum(np.abs(model), 1)) ** 2
-            if self.state.values[:, IS_DEPARTURE].any()
-            else 0.0
-        )
+        doubt: Real | float = 0.0
+        if self.state.values[:, IS_DEPARTURE].any():
+            doubt = (_ERROR_AT_HIGH_CURRENT * self.shortfall * np.minimum(np.abs(model), 1)) ** 2
         if has(circuit.thermal_pole) and has(circuit.phi):
             unheated = scattering(circuit._replace(thermal_pole=0.0), self.jw)
             doubt = doubt + np.abs(_THERMAL_ERROR * (model - unheated)) ** 2

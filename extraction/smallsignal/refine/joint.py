@@ -39,6 +39,7 @@ from extraction.smallsignal.refine.steps import (
     beyond_chance,
 )
 from extraction.smallsignal.refine.weights import shows_misfit, sweep_weights
+from extraction.smallsignal.thermal.operating_point import dissipation
 
 _ROUGHLY = 0.3  # χ² still to be gained
 _RESISTANCE_EXPONENT = 0.5  # about the power of T by which a doped layer's resistance rises or falls
@@ -112,9 +113,7 @@ def fit_jointly(
 
 def resistance_drift(batch: Batch) -> Real:
     """About how far self-heating has moved the series resistances in each sweep, as a share of them."""
-    heat = [
-        point.power / sweep.kelvin for point, sweep in zip(batch.operating_points, batch.sweeps, strict=True)
-    ]
+    heat = [dissipation(sweep) / sweep.kelvin for sweep in batch.sweeps]
     return _RESISTANCE_EXPONENT * np.minimum(batch.state.values[:, PLACES["rth"]] * heat, MOST_WARMING)
 
 

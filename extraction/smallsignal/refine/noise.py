@@ -25,7 +25,8 @@ _CHANCE = 1.3  # block means up to this many variances are put down to noise
 class Noise(NamedTuple):
     """`weight` is 1/σ of each real and imaginary part; the others have one entry for each sweep.
 
-    `misfit` is a mean squared relative error, and `scatter` the misfit that would weigh as much as the noise.
+    `misfit` is a mean squared relative error, and `scatter` the misfit that would weigh as much as the noise
+    and the model's known doubt.
     """
 
     weight: Real
@@ -66,18 +67,19 @@ class NoiseModel:
 
         # The maximum-likelihood variance between blocks, by fixed-point iteration.
         squares = _power(np.asarray(mean))
-        excess = squares - variance * (_CHANCE + np.add.reduceat(doubt * precision, self._starts, axis=-1))
+        known = variance * np.add.reduceat(doubt * precision, self._starts, axis=-1)
+        excess = squares - _CHANCE * variance - known
         # From the median, as one block that is all noise would swamp the mean.
         by_sweep = squares.transpose(2, 0, 1, 3).reshape(squares.shape[2], -1)
         misfit = np.sort(by_sweep)[:, by_sweep.shape[1] // 2, None]
         for _ in range(2):
-            trust = (variance + misfit) ** -2
+            trust = (variance + known + misfit) ** -2
             misfit = np.maximum(_sweep_mean(trust * excess) / _sweep_mean(trust), 0)
 
         repeats = max(1, count / _INDEPENDENT_POINTS)
         smooth = (self._tolerance**2 or misfit) * effect + doubt
         weight = np.sqrt(2 / (white + repeats * smooth))
-        scatter = count / (repeats * self._starts.size) / _sweep_mean(1 / variance)
+        scatter = 1 / _sweep_mean(1 / (variance * (count / (repeats * self._starts.size)) + known))
         return Noise(weight, misfit.ravel(), scatter.ravel())
 
     def _effect(self, s: Complex) -> tuple[Real, Real]:

@@ -45,9 +45,10 @@ def posterior(batch: Batch, fit: SharedFit) -> Posterior:
         covariance += shifts.mT @ shifts
         # Rbx has one value, so Rbi takes up what the heat does to it.
         covariance[:, _RBI, _RBI] += (2 * resistance_drift(batch) * values[:, _RBX] / values[:, _RBI]) ** 2
-        # The substrate follows the voltage alone. Off its trend, it has taken up something else,
-        # and has drawn the trend along.
-        covariance[:, _SUBSTRATE, _SUBSTRATE] += 2 * batch.state.deviation[:, _SUBSTRATE - SHARED] ** 2
+        # The substrate follows the voltage alone. At high current it takes up other things, its trend too.
+        own = _SUBSTRATE - SHARED
+        taken_up = np.hypot(batch.state.deviation[:, own], batch.shortfall * batch.prior.width[:, own])
+        covariance[:, _SUBSTRATE, _SUBSTRATE] += taken_up**2
     return Posterior(values, batch.chain(), covariance)
 
 

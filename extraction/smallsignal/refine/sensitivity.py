@@ -54,14 +54,14 @@ def jacobian(c: Circuit, jw: Complex, s: Complex, weight: Real, names: Sequence[
         "rbk": (b.v_substrate, by_rbk),
         "cbk": (b.v_substrate, minus_jw * by_rbk * c.rbk**2),
         "rbi": (i_rbi, 1.0),
-        "cpi": (v_pi, minus_jw),
         "cbci": (v_bci, minus_jw),
         "cbcx": (b.v_bcx, minus_jw),
         "gbc": (v_bci, -1.0),
     }
     terms = {name: (v[:, 1], v[:, 0], factor) for name, (v, factor) in passive.items()}
+    terms["cpi"] = v_pi[:, 1], v_pi[:, 0], minus_jw
     terms["outside"] = b.i_le[:, 1], b.i_substrate[:, 0], minus_jw * c.le
-    if not passive.keys() >= set(names) - {"outside"}:
+    if not terms.keys() >= set(names):
         terms |= _active_terms(c, jw, v_pi, v_ce)
     columns = _columns([terms[name] for name in names], jw, weight)
     if "outside" in names:  # a mutual inductance, which acts both ways
@@ -81,7 +81,7 @@ def _active_terms(c: Circuit, jw: Complex, both_pi: Complex, both_ce: Complex) -
     per_watt, feedback = c.thermal_loop(jw)
     power = feedback * c.power(c.gm0 * transit, v_pi, v_ce)
     v_heat = per_watt * power
-    at_heat = feedback * (c.gm0 * at_collector + (c.gpi * c.kappa) * at_base)
+    at_heat, at_charge = feedback * (c.gm0 * at_collector + c.y_heat(jw) * at_base), at_base
     at_base = at_base + (per_watt * c.dc_vbe) * at_heat
     at_collector = at_collector + (per_watt * c.dc_vce) * at_heat
     lag = 1 / (c.thermal_pole + jw)
@@ -90,6 +90,8 @@ def _active_terms(c: Circuit, jw: Complex, both_pi: Complex, both_ce: Complex) -
         "thermal_pole": (at_heat, power, -c.phi * c.rth * jw * lag**2),
         "kappa": (at_base, v_heat, -c.gpi),
         "roll_off": (at_collector, v_pi, c.gm0 * (delay - filtered)),
+        "stored": (at_charge, v_heat, -jw * c.cpi),
+        "cpi": (at_charge, v_pi + c.stored * v_heat, -jw),
         "gpi": (at_base, v_pi + c.kappa * v_heat, -1.0),
         "gm0": (at_collector, transit * v_pi + v_heat, -1.0),
         "tau": (at_collector, v_pi, jw * c.gm0 * slope),

@@ -12,17 +12,16 @@ _LARGEST_DROP = 0.15  # V
 
 
 class OperatingPoint(NamedTuple):
-    """`phi` is VBE's fall for each kelvin at a constant Ic. The rest are an npn's, at the terminals."""
+    """`phi` is VBE's fall for each kelvin at a constant Ic. The rest are an npn's, at the terminals.
+
+    `dc_vce` has the drop across Re and Rc in it twice, as their dissipation goes with the current squared.
+    """
 
     phi: float = 0.0
     dc_ic: float = 0.0
     dc_vce: float = 0.0
     dc_ib: float = 0.0
     dc_vbe: float = 0.0
-
-    @property
-    def power(self) -> float:
-        return self.dc_ic * self.dc_vce + self.dc_ib * self.dc_vbe
 
 
 def assumed_intercept(vbe: Iterable[float], thermal_voltage: float) -> float:
@@ -32,7 +31,12 @@ def assumed_intercept(vbe: Iterable[float], thermal_voltage: float) -> float:
 
 
 def dissipation(sweep: PreparedSweep) -> float:
-    return operating_point(sweep, 0.0).power
+    bias = sweep.bias
+    return bias.ic * bias.vce + _ib(sweep) * bias.vbe if is_heated(sweep) else 0.0
+
+
+def _ib(sweep: PreparedSweep) -> float:
+    return sweep.bias.ib if sweep.bias.ib > 0 else 0.0
 
 
 def is_heated(sweep: PreparedSweep) -> bool:
@@ -41,12 +45,12 @@ def is_heated(sweep: PreparedSweep) -> bool:
     return sweep.measured.role is Role.HOT and bias.ic > 0 and bias.vce > 0 and bias.vbe > 0
 
 
-def operating_point(sweep: PreparedSweep, intercept: float) -> OperatingPoint:
-    """All zero where the sweep is cold, or its readings are missing or in doubt."""
+def operating_point(sweep: PreparedSweep, intercept: float, series: float) -> OperatingPoint:
+    """All zero where the sweep is cold, or its readings are missing or in doubt. `series` is Re + Rc."""
     if not is_heated(sweep):
         return OperatingPoint()
     bias = sweep.bias
     # Ic/gm = Vt + Ic·Re gives the drop across Re before any fit does.
     drop = min(max(bias.ic / sweep.sizes.gm - sweep.thermal_voltage, 0.0), _LARGEST_DROP)
     phi = (intercept - bias.vbe + drop) / sweep.kelvin
-    return OperatingPoint(max(phi, _LEAST_PHI), bias.ic, bias.vce, bias.ib if bias.ib > 0 else 0.0, bias.vbe)
+    return OperatingPoint(max(phi, _LEAST_PHI), bias.ic, bias.vce + bias.ic * series, _ib(sweep), bias.vbe)

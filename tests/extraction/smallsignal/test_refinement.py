@@ -31,7 +31,7 @@ from tests.support.technologies import TECHNOLOGIES, miscalibrated, without
 
 HEATED = SIGE | {"cbcp": 2e-15, "rbc": 5e4, "ro": 2e4, "rth": 900.0, "tau_th": 2e-9, "kappa": 1.4}
 HEATED |= {"phi": 1.1e-3, "dc_ic": 15e-3, "dc_vce": 2.0, "dc_ib": 2e-4, "dc_vbe": 0.85}
-DEPARTED = {"rci": 4.0, "rbp": 12.0, "roll_off": 0.7, "cbex": 9e-15, "cbex_on": 4e-15}
+DEPARTED = {"rci": 4.0, "rbp": 12.0, "roll_off": 0.7, "cbex": 9e-15, "cbex_on": 4e-15, "stored": 0.8}
 FREQUENCY = np.array([1e8, 1e9, 20e9, 60e9])
 
 

@@ -47,7 +47,8 @@ def power(point):
 
 
 def error_below_1_ghz(point):
-    return e_tot(*(s[point.frequency < 1e9] for s in (point.s_measured, point.s_model)))
+    """Of S21 and S22, as S12 is in the noise there."""
+    return e_tot(*(s[point.frequency < 1e9, 1] for s in (point.s_measured, point.s_model)))
 
 
 def test_the_node_closes_the_gap_and_can_be_switched_off():
