@@ -12,6 +12,8 @@ class Flag(StrEnum):
     RF_SHIFT = "rf-shift"
     UNCALIBRATED = "uncalibrated"
     UNREACHED = "unreached"
+    DRIFTED = "drifted"
+    CALIBRATION_FAILED = "calibration-failed"
 
 
 # Each with its meaning and remedy. A point in compliance is not doubted, but left out. One whose target Ic
@@ -28,6 +30,14 @@ DOUBTS = {
     ),
     Flag.RF_SHIFT: ("RF power shifts Ic, so the sweep is not small-signal", "Lower rf.power on the base."),
     Flag.UNCALIBRATED: ("the analyser's correction is off", "Calibrate before trusting these values."),
+    Flag.DRIFTED: (
+        "the check for drift before or after them was out of tolerance",
+        "Calibrate again, and measure them again.",
+    ),
+    Flag.CALIBRATION_FAILED: (
+        "the calibration with standards could not be applied to them, or is in doubt",
+        "Mend what the calibration's own warning names.",
+    ),
 }
 
 

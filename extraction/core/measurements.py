@@ -18,6 +18,7 @@ from extraction.core.roles import Role
 
 if TYPE_CHECKING:  # planning uses `Bias`, and `check` starts without numpy
     from extraction.core.arrays import Complex, Mask, Real
+    from extraction.core.calibration import CalibrationReport, Change, Standard
 
 Forced = Literal["voltage", "current"]
 Polarity = Literal["npn", "pnp"]
@@ -50,6 +51,11 @@ class Sweep:
     `deembedded` says that the pads are already out of `s`. Where a file holds both forms, `s` is the raw one
     and `s_deembedded` the file's own. `bias` was read before the sweep and `bias_after` after it.
     `point` is the sweep's number in its run.
+
+    `plane` says where a calibration with standards has put the reference plane, and is empty for data as the
+    analyser gave it, which `as_measured` then keeps. Each change in `repeatability` is an independent error
+    of one sigma. `deembedding` names the method that will take the pads out, and `thru` is the dummy for
+    those that need one. A calibration's own sweeps have a `standard`.
     """
 
     frequency: Real
@@ -66,6 +72,12 @@ class Sweep:
     point: int | None = None
     metadata: Mapping[str, str] = field(default_factory=dict)
     flags: tuple[Flag, ...] = ()
+    plane: str = ""
+    as_measured: Sweep | None = None
+    repeatability: tuple[Change, ...] = ()
+    deembedding: str = "open-short"
+    thru: Sweep | None = None
+    standard: Standard | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -154,7 +166,7 @@ class DeviceInfo:
 class Dataset:
     """All that is known of one device, its dummies included. `notices` are what came up in reading it.
 
-    A `name` that is given is the name of the `device` too.
+    A `name` that is given is the name of the `device` too. `calibrations` have been applied to the sweeps.
     """
 
     name: str = ""
@@ -166,6 +178,7 @@ class Dataset:
     simulated: bool = False
     device: DeviceInfo = DeviceInfo()
     capacitances: tuple[CapacitanceCurve, ...] = ()
+    calibrations: tuple[CalibrationReport, ...] = ()
 
     def __post_init__(self) -> None:
         name = self.name or self.device.name
@@ -215,7 +228,7 @@ class Dataset:
     def at_temperature(self, temperature: float) -> Self:
         """The measurements at one temperature, with the dummies measured nearest to it."""
 
-        def distance(measurement: Sweep | DcCurve | PowerSweep | CapacitanceCurve) -> float:
+        def distance(measurement: Sweep | DcCurve | PowerSweep | CapacitanceCurve | CalibrationReport) -> float:
             return 0.0 if measurement.temperature is None else abs(measurement.temperature - temperature)
 
         def keep(sweep: Sweep) -> bool:
@@ -228,4 +241,5 @@ class Dataset:
             curves=tuple(c for c in self.curves if distance(c) <= SAME_TEMPERATURE),
             power_sweeps=tuple(p for p in self.power_sweeps if distance(p) <= SAME_TEMPERATURE),
             capacitances=tuple(c for c in self.capacitances if distance(c) <= SAME_TEMPERATURE),
+            calibrations=tuple(sorted(self.calibrations, key=distance)[:1]),
         )

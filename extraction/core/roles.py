@@ -6,6 +6,11 @@ from enum import StrEnum
 class Role(StrEnum):
     OPEN = "open"
     SHORT = "short"
+    THRU = "thru"
+    LINE = "line"
+    REFLECT = "reflect"
+    MATCH = "match"
+    SWITCH_TERMS = "switch-terms"  # the forward term as S21, and the reverse one as S12
     OVERDRIVEN = "overdriven"  # both junctions driven hard forward
     CUTOFF = "cutoff"  # VCE = 0, VBE reverse or slightly forward
     SUBSTRATE = "substrate"  # VBE = 0, VCE swept
@@ -23,6 +28,15 @@ class Role(StrEnum):
     @property
     def is_dummy(self) -> bool:
         return self in (Role.OPEN, Role.SHORT)
+
+    @property
+    def is_standard(self) -> bool:
+        """Whether it is measured for a calibration."""
+        return self in (Role.THRU, Role.LINE, Role.REFLECT, Role.MATCH, Role.SWITCH_TERMS)
+
+    @property
+    def is_of_transistor(self) -> bool:
+        return not (self.is_dummy or self.is_standard)
 
 
 OF_DATA = tuple(role for role in Role if role is not Role.AUTO)

@@ -1,7 +1,7 @@
-"""Removing the pads with open and short dummies.
+"""Removing the pads with dummies.
 
-The pads are taken as a parallel network, seen in the open, outside a series network, seen in the short:
-Z_device = (Y − Y_open)⁻¹ − (Y_short − Y_open)⁻¹.
+In open-short, the default, the pads are taken as a parallel network, seen in the open, outside a series
+network, seen in the short: Z_device = (Y − Y_open)⁻¹ − (Y_short − Y_open)⁻¹.
 """
 
 from dataclasses import dataclass, replace
@@ -14,11 +14,17 @@ from extraction.core.notice import Notice
 from extraction.core.roles import Role
 from extraction.core.twoport import inverse, s_to_y, s_to_z, y_to_s, z_to_s
 from extraction.core.units import format_quantity
+from extraction.correction.definitions import OPEN_SHORT, THRU_BASED
+from extraction.correction.grids import all_on, inside, interpolate
 
-_SAME_FREQUENCY = 1e-6  # relative: files round their frequencies
 _PASSIVE_GAIN = 1.02  # what a fair calibration leaves on a lossless standard
 _CLEAR_REFLECTION = 0.5
 _OTHER_RESULT = 0.01
+_OPEN_ONLY = Notice(
+    "open-only",
+    "there is no usable short dummy, so the leads count towards the series elements",
+    severity="info",
+)
 
 
 def _leads(z_short: Complex, y_open: Complex) -> Complex:
@@ -44,6 +50,11 @@ def deembed(dataset: Dataset) -> Dataset:
         sweeps.append(bare)
         notices += found
     return replace(dataset, sweeps=tuple(sweeps), notices=tuple(dict.fromkeys([*dataset.notices, *notices])))
+
+
+def with_deembedding(dataset: Dataset, method: str) -> Dataset:
+    """The dataset, whose pads will be removed by this method wherever it is used."""
+    return replace(dataset, sweeps=tuple(replace(sweep, deembedding=method) for sweep in dataset.sweeps))
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +98,8 @@ class Pads:
         if sweep.deembedded or sweep.role.is_dummy:
             return sweep, []
         open_, short = (self._nearest(role, sweep.temperature) for role in (Role.OPEN, Role.SHORT))
+        if sweep.deembedding != OPEN_SHORT:
+            return _by_another_method(sweep, [sweep.thru] if sweep.deembedding in THRU_BASED else [short, open_])
         if open_ is None:
             return _without_dummies(sweep, "there is no usable open dummy")
         pads = self._on_grid(sweep.frequency, open_, short)
@@ -96,7 +109,11 @@ class Pads:
             s = _remove(sweep.s[pads.covered], pads.y_open, pads.z_leads)
         frequency = sweep.frequency[pads.covered]
         bare = replace(sweep, frequency=frequency, s=s, deembedded=True, s_deembedded=None)
-        return bare, _shortcomings(pads, sweep.source) + _contradiction(sweep, s, pads.covered)
+        return bare, [
+            *([_OPEN_ONLY] if pads.z_leads is None else []),
+            *_grid_notices(sweep, pads.covered, pads.interpolated),
+            *_contradiction(sweep, s, pads.covered),
+        ]
 
     def network(self, temperature: float | None) -> tuple[Real, Complex, Complex] | None:
         """The frequencies, the pads' parallel Y and the leads' series Z; None without a usable open."""
@@ -124,26 +141,32 @@ class Pads:
         if last and last.dummies == (open_, short) and np.array_equal(last.frequency, frequency):
             return last
         grids = [dummy.frequency for dummy in (open_, short) if dummy]
-        covered = (frequency >= max(grid[0] for grid in grids) * (1 - _SAME_FREQUENCY)) & (
-            frequency <= min(grid[-1] for grid in grids) * (1 + _SAME_FREQUENCY)
-        )
-        inside = frequency[covered]
+        covered = inside(frequency, *grids)
+        kept = frequency[covered]
         # Y of an open and Z of a short are nearly straight lines in frequency, which S is not.
-        y_open = _interpolate(inside, open_.frequency, s_to_y(open_.s))
-        z_leads = _leads(_interpolate(inside, short.frequency, s_to_z(short.s)), y_open) if short else None
-        interpolated = not all(_all_on(inside, grid) for grid in grids)
+        y_open = interpolate(kept, open_.frequency, s_to_y(open_.s))
+        z_leads = _leads(interpolate(kept, short.frequency, s_to_z(short.s)), y_open) if short else None
+        interpolated = not all(all_on(kept, grid) for grid in grids)
         self._last = _PadsOnGrid(frequency, (open_, short), covered, y_open, z_leads, interpolated)
         return self._last
 
 
-def _interpolate(frequency: Real, grid: Real, values: Complex) -> Complex:
-    columns = [np.interp(frequency, grid, column) for column in values.reshape(-1, 4).T]
-    return np.stack(columns, axis=-1).reshape(-1, 2, 2)
+def _by_another_method(sweep: Sweep, wanted: list[Sweep | None]) -> tuple[Sweep, list[Notice]]:
+    from extraction.correction.other_methods import without_pads  # scikit-rf is slow to load
 
-
-def _all_on(frequency: Real, grid: Real) -> bool:
-    above = np.searchsorted(grid, frequency * (1 - _SAME_FREQUENCY)).clip(max=grid.size - 1)
-    return bool(np.allclose(grid[above], frequency, rtol=_SAME_FREQUENCY))
+    dummies = [dummy for dummy in wanted if dummy]
+    if len(dummies) < len(wanted):
+        needed = "a thru dummy" if sweep.deembedding in THRU_BASED else "both a short and an open"
+        message = f"{sweep.deembedding} de-embedding needs {needed}, so the pads stay in the data"
+        return sweep, [Notice("no-dummies", message, "Give it, or choose another method.", severity="error")]
+    covered = inside(sweep.frequency, *(dummy.frequency for dummy in dummies))
+    if not covered.any():
+        return _without_dummies(sweep, "the dummies cover none of this sweep's frequencies")
+    frequency = sweep.frequency[covered]
+    s = without_pads(sweep.deembedding, frequency, sweep.s[covered], dummies)
+    interpolated = not all(all_on(frequency, dummy.frequency) for dummy in dummies)
+    bare = replace(sweep, frequency=frequency, s=s, deembedded=True, s_deembedded=None)
+    return bare, _grid_notices(sweep, covered, interpolated)
 
 
 def _looks_like(dummy: Sweep) -> Role | None:
@@ -185,16 +208,13 @@ def _contradiction(raw: Sweep, ours: Complex, covered: Mask) -> list[Notice]:
     return [Notice("own-deembedding-differs", message, remedy, raw.source, "info")]
 
 
-def _shortcomings(pads: _PadsOnGrid, source: str) -> list[Notice]:
-    notices = []
-    if pads.z_leads is None:
-        message = "there is no usable short dummy, so the leads count towards the series elements"
-        notices.append(Notice("open-only", message, severity="info"))
-    if pads.interpolated:
+def _grid_notices(sweep: Sweep, covered: Mask, interpolated: bool) -> list[Notice]:
+    notices, source = [], sweep.source
+    if interpolated:
         message = "the frequencies differ from the dummies', which are interpolated"
         notices.append(Notice("grids-differ", message, "Measure both on one grid if you can.", source))
-    if outside := np.count_nonzero(~pads.covered):
-        low, high = (format_quantity(f, "Hz") for f in pads.frequency[pads.covered][[0, -1]])
+    if outside := np.count_nonzero(~covered):
+        low, high = (format_quantity(f, "Hz") for f in sweep.frequency[covered][[0, -1]])
         message = (
             f"{outside} frequencies lie outside the dummies' band and are left out; {low} to {high} remains"
         )

@@ -5,12 +5,16 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from extraction.core.calibration import Kit
 from extraction.core.errors import InputError
 from extraction.core.measurements import Dataset, Sweep
 from extraction.core.notice import Notice
 from extraction.core.roles import Role
+from extraction.correction.calibration.calibrator import Calibrator
+from extraction.correction.deembedding import with_deembedding
+from extraction.correction.definitions import SETTING_KEYS
 from extraction.files.device.folders import device_files, entries, existing, is_part
-from extraction.files.device.loading import AnyPath, as_paths, load, read_device_files, read_dummy
+from extraction.files.device.loading import AnyPath, as_paths, load_with, read_device_files, read_dummy
 from extraction.files.device.manifest import is_manifest
 from extraction.files.formats.detection import is_measurement
 from station.core.paths import is_run
@@ -24,6 +28,7 @@ class FileDevice:
     """A device whose files are not read yet, so that a worker can read them.
 
     `shared` are dummies kept beside the device folders of a lot, for those that have none of their own.
+    `kit` are the standards kept there. `deembedding` takes the place of the method that the files state.
     """
 
     name: str
@@ -32,9 +37,12 @@ class FileDevice:
     short: AnyPath | None = None
     shared: Dataset | None = None
     notices: tuple[Notice, ...] = ()
+    kit: Kit | None = None
+    deembedding: str | None = None
 
     def load(self) -> Dataset:
-        dataset = load(self.paths, self.open, self.short)
+        dataset = load_with(list(self.paths), self.open, self.short, self.kit)
+        dataset = with_deembedding(dataset, self.deembedding) if self.deembedding else dataset
         return replace(
             dataset,
             name=self.name or dataset.name,
@@ -71,20 +79,22 @@ def load_devices(
 
 
 def find_devices(
-    paths: AnyPath | Iterable[AnyPath], open: AnyPath | None = None, short: AnyPath | None = None
+    paths: AnyPath | Iterable[AnyPath], open: AnyPath | None = None, short: AnyPath | None = None, deembedding: str | None = None
 ) -> list[Device]:
     """The devices, with distinct names. Loose files are one device, or join the only device folder given."""
     devices: list[Device] = []
     loose: list[Path] = []
+    method = SETTING_KEYS["deembedding"](deembedding) if deembedding else None
+    template = FileDevice("", (), open, short, deembedding=method)
     for path in existing(as_paths(paths)):
         if is_run(path) or (path.is_dir() and not (is_part(path) and _has_files(path))):
-            devices += _devices_in(path, "", FileDevice("", (), open, short), _DEEPEST)
+            devices += _devices_in(path, "", template, _DEEPEST)
         else:
             loose.append(path)
     if loose and len(devices) == 1 and isinstance(only := devices[0], FileDevice):
         return [replace(only, paths=(*only.paths, *loose))]
     if loose and (not devices or any(p.is_dir() or _is_data(p) for p in loose)):
-        devices.append(FileDevice("files" if devices else "", tuple(loose), open, short))
+        devices.append(replace(template, name="files" if devices else "", paths=tuple(loose)))
     return _with_distinct_names(devices)
 
 
@@ -109,7 +119,8 @@ def _devices_in(path: Path, name: str, template: FileDevice, depth: int) -> Iter
     folders = [
         p for p in entries(path) if depth and p.is_dir() and not is_part(p) and _holds_devices(p, depth)
     ]
-    own = read_device_files([path]).dataset() if folders and _has_files(path) else Dataset()
+    found = read_device_files([path], shared=template.kit) if folders and _has_files(path) else None
+    own = found.dataset() if found else Dataset()
     has_readings = own.curves or own.capacitances or own.power_sweeps
     if not folders or has_readings or any(not sweep.role.is_dummy for sweep in own.sweeps):
         message = f"the sub-folders {', '.join(folder.name for folder in folders)} were not read"
@@ -118,6 +129,7 @@ def _devices_in(path: Path, name: str, template: FileDevice, depth: int) -> Iter
         yield replace(template, name=name or path.resolve().name, paths=(path,), notices=notices)
         return
     template = replace(template, shared=own) if own.sweeps else template
+    template = replace(template, kit=found.kit) if found else template
     for folder in folders:
         yield from _devices_in(folder, f"{name}/{folder.name}".lstrip("/"), template, depth - 1)
 
@@ -128,6 +140,10 @@ def _run_devices(path: Path, name: str, template: FileDevice) -> list[RunDevice]
     try:
         with RunReader(path) as run:
             datasets, unfinished = list(map(run.dataset, run.devices())), run.unfinished()
+        if template.deembedding:
+            datasets = [with_deembedding(dataset, template.deembedding) for dataset in datasets]
+        for report in datasets[0].calibrations[:1] if datasets else ():
+            dummies = tuple(Calibrator(report.kit).apply(dummy)[0] for dummy in dummies)
     except InputError as error:
         return [RunDevice(name or path.name, error)]
     return [

@@ -38,10 +38,10 @@ class Subject:
 
 
 def find_subject(
-    paths: Sequence[Path], options: Options, open: Path | None = None, short: Path | None = None
+    paths: Sequence[Path], options: Options, open: Path | None = None, short: Path | None = None, deembedding: str | None = None
 ) -> Subject:
     run = read_record(paths[0]) if len(paths) == 1 and is_run(paths[0]) else None
-    devices = find_devices(paths, open, short)
+    devices = find_devices(paths, open, short, deembedding)
     if run:
         # A run that is still going may have reached another device since its record was read.
         return Subject(devices[: len(run.devices)], run.devices, replace(run.recipe, options=options), run)

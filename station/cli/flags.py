@@ -5,9 +5,17 @@ from typing import Annotated
 
 import typer
 
+from extraction.correction.definitions import DEEMBEDDINGS
+
 Paths = Annotated[list[Path], typer.Argument(help="A run, folders or files.", metavar="PATH...")]
 Open = Annotated[Path | None, typer.Option("--open", help="The open dummy, if it is not found.")]
 Short = Annotated[Path | None, typer.Option("--short", help="The short dummy, if it is not found.")]
+Deembedding = Annotated[
+    str | None,
+    typer.Option(
+        metavar="NAME", help=f"How the pads are removed: {', '.join(DEEMBEDDINGS)} [default: open-short]."
+    ),
+]
 Vbe = Annotated[
     str | None,
     typer.Option(metavar="0.65V:0.95V", help="The range of |VBE| that counts [default: up to peak fT]."),
@@ -36,7 +44,7 @@ SimulatedCard = Annotated[
 ]
 SequenceName = Annotated[
     str,
-    typer.Argument(metavar="SEQUENCE", help="A YAML file, or cold-hot, vbic, power, wafer, sizes or auto."),
+    typer.Argument(metavar="SEQUENCE", help="A YAML file, or cold-hot, vbic, power, wafer, sizes, auto or calibrate."),
 ]
 BenchPath = Annotated[Path, typer.Option("--bench", metavar="FILE", help="The bench file.")]
 Headless = Annotated[bool, typer.Option("--headless", help="A progress bar in place of the console.")]

@@ -10,7 +10,7 @@ from extraction.files.formats.detection import may_hold_data
 _PART = re.compile(
     r"(dc|rf|ac|iv|cv|s|sp|s2p|s[-_ ]?par[a-z]*|mdm|csv|touchstone|raw|data|meas[a-z]*|cold|hot|cut-?off"
     r"|over-?driven|substrate|gummel|output|power|two[-_ ]?tone|dumm(y|ies)|open|short|pads?|de-?emb[a-z]*"
-    r"|(t|temp)?[-_=]?m?[0-9]{1,3}[-_ ]?(deg|°)?[ck])",
+    r"|standards|(t|temp)?[-_=]?m?[0-9]{1,3}[-_ ]?(deg|°)?[ck])",
     re.IGNORECASE,
 )
 _DEEPEST = 3

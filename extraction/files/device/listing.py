@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from extraction.core.errors import InputError
 from extraction.core.notice import Notice
 from extraction.files.device.folders import device_files, existing, is_part
 from extraction.files.device.manifest import Entry, Manifest, is_manifest, manifest_in, read_manifest
@@ -32,6 +33,17 @@ class Listing:
                 yield from ((file, _name(file, path.parent), False) for file in listed)
             else:
                 yield path, path.name, True
+
+    def standards(self) -> Iterator[tuple[Path, str, bool]]:
+        """Those of the manifests met so far, which a file that was named alone needs too."""
+        for manifest in [manifest for manifest in self._by_folder.values() if manifest]:
+            for path, entry in manifest.named_files():
+                if entry.facts.role and entry.facts.role.is_standard:
+                    if not path.is_file():
+                        problem = f"the {entry.facts.role} is missing: there is no file {entry.pattern}"
+                        raise InputError(problem, manifest.path, entry.line, "Check the name.")
+                    self._listed_in.setdefault(path, manifest)
+                    yield path, entry.pattern, True
 
     def facts_for(self, file: Path) -> Facts:
         folders = [Path(os.path.abspath(file)).parent]  # noqa: PTH100  A link keeps the folder it lies in.

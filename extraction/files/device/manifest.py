@@ -13,8 +13,9 @@ from extraction.core.errors import InputError
 from extraction.core.geometry import read_emitter
 from extraction.core.measurements import GUESSED
 from extraction.core.notice import Notice
-from extraction.core.roles import OF_DATA
+from extraction.core.roles import OF_DATA, Role
 from extraction.core.units import parse_quantity
+from extraction.correction.definitions import SETTING_KEYS, STANDARD_KEYS
 from extraction.files.device.folders import entries
 from extraction.files.parsing.facts import YES_NO, Facts, overlaid, stated_emitter
 from extraction.files.parsing.headings import DEVICE_LABELS, parse_heading, unit_expected
@@ -30,7 +31,9 @@ _NAMES = ("manifest.yaml", "manifest.yml", "manifest.json", "manifest.csv")
 _FILE_KEYS = ("file", "filename", "file name", "file_name", "name", "path")
 _SWITCHES = ("deembedded", "swap_ports", "skip", "in_compliance")
 _QUANTITIES = (*VOLTAGES, *CURRENTS, TEMPERATURE, FREQUENCY, SPACING)
-_KEYS = ("role", "base_forced", "columns", "note", *_SWITCHES, *_QUANTITIES)
+_KEYS = ("role", "base_forced", "columns", "note", "calibrated", *_SWITCHES, *_QUANTITIES)
+_ROLES = {role.value.replace("-", ""): role for role in OF_DATA}
+_ROLES |= {"through": Role.THRU, "load": Role.MATCH, "switch": Role.SWITCH_TERMS, "switchterm": Role.SWITCH_TERMS}
 _LIKE_A_BIAS = re.compile(r"(?i:volt|current|bias|temp)|[(\[][muµ]?[VA][)\]]|^[-+]?[\d.,]+ ?([muµ]A|m?V)$")
 
 
@@ -112,8 +115,10 @@ def read_manifest(path: Path) -> Manifest:
                 f"{quoted(name)} is already on line {found[pattern.lower()].line}", line, "Keep one."
             )
         facts = found[pattern].facts if pattern in found else Facts()
+        role = next((_role(str(v)) for k, (v, _) in settings.items() if _key_name(k) == "role"), None)
         for key, (value, value_line) in settings.items():
-            if is_table and _is_passed_over(key, value, source):
+            defines = role and role.is_standard and _key_name(key) in (*STANDARD_KEYS, *SETTING_KEYS)
+            if is_table and not defines and _is_passed_over(key, value, source):
                 continue
             with source.located(value_line):
                 facts = overlaid(facts, _fact(key, value, source)) if value != "" else facts
@@ -143,6 +148,10 @@ def _is_passed_over(key: str, value: str, source: TextFile) -> bool:
     return True
 
 
+def _role(text: str) -> Role | None:
+    return _ROLES.get(re.sub(r"[\s_-]", "", text.lower()))
+
+
 def _key_name(key: str) -> str:
     name = fold_key(key).replace(" ", "_").replace("de_embedded", "deembedded")
     return "note" if name.removesuffix("s") in ("note", "comment", "remark", "description") else name
@@ -161,10 +170,20 @@ def _yaml_rows(document: Document) -> Iterator[_Row]:
         }
         return name, own, document.line(place)
 
+    def shared(settings: dict[str, Any], *place: str) -> Iterator[_Row]:
+        named = [key for key in settings if _key_name(key) == "switch_terms"]
+        yield row("*", {key: value for key, value in settings.items() if key not in named}, *place)
+        yield from (row(settings[key], Role.SWITCH_TERMS.value, *place, key) for key in named)
+
     top = {"files": document.data} if isinstance(document.data, list) else document.data
     if not isinstance(top, dict):
         raise document.error((), "this is not a manifest", "Write files: {a.s2p: {vce: 1.2 V}}.")
-    yield row("*", {k: v for k, v in top.items() if fold_key(k) != "files" and "." not in k})
+    for key, value in top.items():
+        if fold_key(key) == "calibration":
+            if not isinstance(value, dict):
+                raise document.error([key], "calibration has the wrong form", "Write it like {method: trl}.")
+            yield from shared(value, key)
+    yield from shared({k: v for k, v in top.items() if fold_key(k) not in ("files", "calibration") and "." not in k})
     for key, value in top.items():
         if "." in key:
             yield row(key, value, key)
@@ -204,6 +223,10 @@ def _fact(key: str, value: Any, source: TextFile) -> Facts:
     name = _key_name(key)
     if name == "emitter":
         return Facts(emitter=read_emitter(value))
+    if name in STANDARD_KEYS:
+        return Facts(definition={name: STANDARD_KEYS[name](value)})
+    if name in SETTING_KEYS:
+        return Facts(settings={name: SETTING_KEYS[name](value)})
     if name == "columns" and isinstance(value, dict) and all(isinstance(v, str) for v in value.values()):
         if unknown := [v for v in value.values() if v and not parse_heading(v).name]:
             raise InputError(f"{quoted(unknown[0])} is no quantity", remedy="Write it like ic or ic (mA).")
@@ -213,8 +236,9 @@ def _fact(key: str, value: Any, source: TextFile) -> Facts:
     if name == "note":
         return Facts()
     if name == "role":
-        roles = {role.value.replace("-", ""): role for role in OF_DATA}
-        return Facts(role=_choice(key, re.sub(r"[\s_-]", "", value), roles))
+        return Facts(role=_role(value) or _choice(key, value, {role.value: role for role in OF_DATA}))
+    if name == "calibrated":
+        return Facts(plane="the plane of an earlier calibration" * _choice(key, value, YES_NO))
     if name == "base_forced":
         return Facts(base_forced=_choice(key, value, {"voltage": "voltage", "current": "current"}))
     if name in _SWITCHES:
@@ -222,7 +246,7 @@ def _fact(key: str, value: Any, source: TextFile) -> Facts:
         return Facts(**switch)
     heading = parse_heading(key)
     if heading.name not in _QUANTITIES:
-        keys = (*_KEYS, "emitter")
+        keys = (*_KEYS, "emitter", *STANDARD_KEYS, *SETTING_KEYS, "switch_terms")
         close = difflib.get_close_matches(name, keys, 1)
         remedy = f"Did you mean {close[0]}?" if close else f"The keys are {', '.join(keys)}."
         raise InputError(f"there is no key {quoted(key)}", remedy=remedy)

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from extraction.core.measurements import (
 from extraction.core.notice import Notice
 from extraction.core.roles import Role
 from extraction.core.units import format_quantity
+from extraction.correction.definitions import define_standard
 from extraction.files.device.balance import check_currents
 from extraction.files.device.capacitances import capacitance_curves
 from extraction.files.device.records import as_curve, as_sweep, base_drive, grounded, temperature_of
@@ -25,6 +27,7 @@ from extraction.files.device.signs import with_true_signs
 from extraction.files.formats.detection import detect, is_measurement_name
 from extraction.files.parsing.blocks import Block, Contents
 from extraction.files.parsing.facts import (
+    SETTINGS_LABEL,
     Facts,
     hints_at_deembedding,
     labelled_facts,
@@ -48,7 +51,8 @@ from extraction.files.tables.power_sweeps import power_sweep
 class ParsedFile:
     """What was understood of one file. `role` is the one stated or found for the whole of it.
 
-    `maybe_deembedded` says that only its name or a remark in it suggests that the pads are out.
+    `maybe_deembedded` says that only its name or a remark in it suggests that the pads are out. `settings`
+    are those that it or its manifest states for the calibration.
     """
 
     path: Path
@@ -66,6 +70,7 @@ class ParsedFile:
     maybe_deembedded: bool = False
     simulated: bool = False
     emitters: set[Emitter] = field(default_factory=set)
+    settings: Mapping[str, Any] = field(default_factory=dict)
 
     @property
     def is_dummy(self) -> bool:
@@ -113,9 +118,10 @@ def parse_file(source: TextFile, given: Facts) -> ParsedFile:
     check_currents(signed, source)
     parsed.curves = [as_curve(block, facts, source) for block, (_, facts) in zip(signed, curves, strict=True)]
     _check_role(parsed, source)
+    _define(parsed, overlaid(stated, given), source)
     parsed.maybe_deembedded = (
         not says_if_deembedded
-        and any(map(hints_at_deembedding, (name, *contents.comments)))
+        and any(hints_at_deembedding(c) for c in (name, *contents.comments) if SETTINGS_LABEL not in c.lower())
         and any(not sweep.deembedded and sweep.s_deembedded is None for sweep in parsed.sweeps)
     )
     _report_compliance(parsed, source)
@@ -129,9 +135,19 @@ def _remarks(block: Block) -> list[str]:
 
 
 def _check_role(parsed: ParsedFile, source: TextFile) -> None:
-    if parsed.is_dummy and (len(parsed.sweeps) != 1 or parsed.curves or parsed.power_sweeps):
-        problem = f"holds {len(parsed.sweeps)} S-parameter sweeps, but the {parsed.role} dummy is one"
+    is_one_sweep = len(parsed.sweeps) == 1 and not (parsed.curves or parsed.power_sweeps)
+    if parsed.role and not parsed.role.is_of_transistor and not is_one_sweep:
+        kind = "dummy" if parsed.is_dummy else "standard"
+        problem = f"holds {len(parsed.sweeps)} S-parameter sweeps, but the {parsed.role} {kind} is one"
         raise source.error(problem, remedy="Check the name.")
+
+
+def _define(parsed: ParsedFile, facts: Facts, source: TextFile) -> None:
+    parsed.settings, role = facts.settings, parsed.role or Role.OTHER
+    if role.is_standard or facts.definition:
+        with source.located(None):
+            standard = define_standard(role, facts.definition)
+        parsed.sweeps = [replace(sweep, standard=standard) for sweep in parsed.sweeps]
 
 
 def _named_values(contents: Contents, stated: Facts, given: Facts, source: TextFile) -> dict[str, float]:

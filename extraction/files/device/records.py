@@ -58,6 +58,7 @@ def as_sweep(block: Block, network: Network, facts: Facts, source: TextFile) -> 
         base_drive(block, facts),
         metadata={**source.metadata, **block.labels} if block.labels else source.metadata,
         flags=facts.flags or (),
+        plane=facts.plane or "",
     )
 
 

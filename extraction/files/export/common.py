@@ -10,7 +10,7 @@ import numpy as np
 from extraction.core.measurements import Dataset, DcCurve, PowerSweep, Sweep
 from extraction.core.units import SQUARE_MICRON
 from extraction.files.formats.detection import may_hold_data
-from extraction.files.parsing.facts import Facts, labelled_facts
+from extraction.files.parsing.facts import PLANE_LABEL, SETTINGS_LABEL, STANDARD_LABEL, Facts, labelled_facts
 from extraction.files.parsing.quantities import quantity_named
 from extraction.files.parsing.stated_bias import values_in_comments
 from extraction.files.parsing.text_file import TextFile
@@ -62,6 +62,7 @@ def forcing(curve: DcCurve) -> dict[str, str]:
 
 def doubts(measurement: Sweep | DcCurve | PowerSweep, dataset: Dataset) -> dict[str, str]:
     said = {"quality_flags": " ".join(measurement.flags), "simulated": "yes" * dataset.simulated}
+    said[PLANE_LABEL] = measurement.plane if isinstance(measurement, Sweep) else ""
     return {key: text for key, text in said.items() if text}
 
 
@@ -76,6 +77,7 @@ def _is_inert(key: str, text: str) -> bool:
         quantity_named(key)
         or _SPECIAL_KEYS.match(key)
         or _SPECIAL_TEXT.search(f"{key} {text}")
+        or key.lower() in (STANDARD_LABEL, SETTINGS_LABEL)
         or labelled_facts({key: text}) != Facts()
         or re.sub("_", "", key.lower()) in ("role", "deembedded", "baseforced", "incompliance", "emitterarea")
         or values_in_comments([f"{key} = {text}"], source)

@@ -9,11 +9,13 @@ from extraction.core.errors import InputError
 from extraction.core.flags import Flag, doubts_among
 from extraction.core.geometry import Emitter, read_emitter
 from extraction.core.roles import OF_DATA, Role
+from extraction.correction.definitions import SETTING_KEYS, STANDARD_KEYS, read_stated
 from extraction.files.parsing.quantities import quantity_named
 from extraction.files.parsing.stated_bias import values_in_comments
 from extraction.files.parsing.text_file import TextFile
 
 YES_NO = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False, "none": False}
+PLANE_LABEL, STANDARD_LABEL, SETTINGS_LABEL = "corrected_to", "standard_definition", "calibration_settings"
 
 _STATEMENT = re.compile(r"\s*(?:VAR\s+)?([A-Za-z][\w -]{0,40}?)\s*(?:=|(?<!\d\d):)\s*(.*)")
 _DIE = re.compile(r"\(?\s*(-?\d{1,4})\s*[,.;/ ]\s*(-?\d{1,4})\s*\)?")
@@ -25,7 +27,10 @@ _STILL_RAW = re.compile(
 
 @dataclass(frozen=True)
 class Facts:
-    """None, or a missing value, where nothing is said."""
+    """None, or a missing value, where nothing is said.
+
+    `definition` is that of a standard, and `settings` are the calibration's, each by its keys.
+    """
 
     values: Mapping[str, float] = field(default_factory=dict)
     role: Role | None = None
@@ -40,6 +45,9 @@ class Facts:
     flags: tuple[Flag, ...] | None = None
     simulated: bool | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
+    plane: str | None = None
+    definition: Mapping[str, Any] = field(default_factory=dict)
+    settings: Mapping[str, Any] = field(default_factory=dict)
 
 
 def stated_facts(comments: Iterable[str], source: TextFile, known: Container[str]) -> Facts:
@@ -49,14 +57,20 @@ def stated_facts(comments: Iterable[str], source: TextFile, known: Container[str
     for comment in comments:
         if statement := _STATEMENT.fullmatch(comment):
             source.metadata.setdefault(statement[1], statement[2].strip())
-    values = values_in_comments([*header_values, *comments], source, known)
-    return replace(labelled_facts(source.metadata), values=values)
+    remarks = [c for c in comments if not c.lower().startswith((PLANE_LABEL, STANDARD_LABEL, SETTINGS_LABEL))]
+    values = values_in_comments([*header_values, *remarks], source, known)
+    with source.located(None):
+        return replace(labelled_facts(source.metadata), values=values)
 
 
 def labelled_facts(labels: Mapping[str, str]) -> Facts:
     """What labels like `role` and `deembedded`, which `export` writes, say."""
     said = {re.sub(r"[\s_-]", "", key.lower()): text.lower() for key, text in labels.items()}
+    own = {key.lower(): text for key, text in labels.items()}
     return Facts(
+        plane=own.get(PLANE_LABEL) or None,
+        definition=read_stated(own.get(STANDARD_LABEL, ""), STANDARD_KEYS),
+        settings=read_stated(own.get(SETTINGS_LABEL, ""), SETTING_KEYS),
         role=next((role for role in OF_DATA if role == said.get("role")), None),
         deembedded=YES_NO.get(said.get("deembedded", said.get("deembedding", ""))),
         base_forced=said.get("baseforced"),
@@ -86,8 +100,8 @@ def stated_die(labels: Mapping[str, str]) -> tuple[int, int] | None:
 def overlaid(under: Facts, over: Facts) -> Facts:
     said = {f.name: getattr(over, f.name) for f in fields(over) if getattr(over, f.name) is not None}
     merged: dict[str, Any] = {
-        "values": {**under.values, **over.values},
-        "columns": {**under.columns, **over.columns},
+        name: {**getattr(under, name), **getattr(over, name)}
+        for name in ("values", "columns", "definition", "settings")
     }
     return replace(under, **said | merged)
 

@@ -11,6 +11,7 @@ from extraction.core.notice import Notice, Progress
 from extraction.core.roles import COLD, Role
 from extraction.correction.deembedding import deembed
 from extraction.files.export import exported_files
+from extraction.files.export.standards import as_corrected
 from extraction.files.parsing.headings import DEVICE_LABELS
 from extraction.smallsignal.options import Options
 from extraction.textio.saving import save_new, unique_names
@@ -29,10 +30,10 @@ from station.store import RunReader
 
 
 def export_and_show(
-    paths: Sequence[Path], format_: str, out: Path, jobs: int | None, *, deembedded: bool
+    paths: Sequence[Path], format_: str, out: Path, jobs: int | None, *, deembedded: bool, method: str | None = None
 ) -> int:
     """Returns the exit status."""
-    devices = find_devices(paths)
+    devices = find_devices(paths, deembedding=method)
     names = unique_names(device.name for device in devices)
     folders = {device.name: out / name for device, name in zip(devices, names, strict=True) if devices[1:]}
     info = run_info(paths[0]) if len(paths) == 1 else None
@@ -75,7 +76,7 @@ def _export_device(
 
 
 def _without_pads(dataset: Dataset) -> Dataset:
-    bare = deembed(dataset)
+    bare = as_corrected(deembed(dataset))
     return replace(
         bare, sweeps=tuple(replace(s, s_deembedded=None) for s in bare.sweeps if not s.role.is_dummy)
     )

@@ -70,7 +70,7 @@ def _findings(device: Device) -> _Findings:
 
 
 def _of_files(device: FileDevice) -> _Findings:
-    found = read_device_files(list(device.paths))
+    found = read_device_files(list(device.paths), shared=device.kit)
     files = [
         _File(
             r.name,
@@ -81,16 +81,18 @@ def _of_files(device: FileDevice) -> _Findings:
             dict(r.metadata),
             r.capacitances,
         )
-        for r in found.parsed_files
+        for r in (*found.standards, *found.parsed_files)
     ]
     files += [_File(f"../{s.source}", "shared", [s]) for s in device.borrowed(found.dataset())]
-    return _Findings(device.name or found.name, files, found.refusals, [*device.notices, *found.notices])
+    notices = [*device.notices, *found.notices, *(n for each in found.calibrators for n in each.notices)]
+    return _Findings(device.name or found.name, files, found.refusals, notices)
 
 
 def _of_run(device: Device) -> _Findings:
     dataset = device.load()
     steps: dict[str, _File] = {}
-    measurements: list[Measurement] = [*dataset.sweeps, *dataset.curves, *dataset.power_sweeps]
+    standards = [sweep for report in dataset.calibrations for sweep in report.kit.sweeps]
+    measurements: list[Measurement] = [*standards, *dataset.sweeps, *dataset.curves, *dataset.power_sweeps]
     for measurement in measurements:
         steps.setdefault(measurement.source, _File(measurement.source, "run")).measurements.append(
             measurement

@@ -27,7 +27,8 @@ def export(
         ),
     ],
     out: Annotated[Path, typer.Option(metavar="DIR", help="No file that is there already is changed.")],
-    deembed: Annotated[bool, typer.Option("--deembed", help="Write the data with the pads removed.")] = False,
+    deembed: Annotated[bool, typer.Option("--deembed", help="Write the data corrected by any standards, and without the pads.")] = False,
+    deembedding: flags.Deembedding = None,
     jobs: flags.Jobs = None,
 ) -> None:
     """Write measurements as Touchstone, IC-CAP MDM or CSV files."""
@@ -35,4 +36,4 @@ def export(
 
     if format_ is Format.SEQUENCE:
         raise typer.Exit(export_chosen(paths, out))
-    raise typer.Exit(export_and_show(paths, format_.value, out, jobs, deembedded=deembed))
+    raise typer.Exit(export_and_show(paths, format_.value, out, jobs, deembedded=deembed or bool(deembedding), method=deembedding))

@@ -20,6 +20,7 @@ def extract(
     paths: flags.Paths,
     open_: flags.Open = None,
     short: flags.Short = None,
+    deembedding: flags.Deembedding = None,
     spot: flags.Spot = None,
     band: flags.Band = None,
     method: Annotated[list[str] | None, typer.Option(metavar="NAME", help=_METHOD_HELP)] = None,
@@ -55,4 +56,4 @@ def extract(
     by_method = options_by_method(
         paths, method or [], spot, band, fix or [], reuse, regression_band or [], bvceo_vbe, breakdown_current
     )
-    raise typer.Exit(extract_and_show(paths, open_, short, by_method, out, jobs, as_json=json))
+    raise typer.Exit(extract_and_show(paths, open_, short, by_method, out, jobs, as_json=json, deembedding=deembedding))
