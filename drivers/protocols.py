@@ -156,7 +156,8 @@ class Stimulus:
 class VnaSettings:
     """None keeps the operator's setting. Powers are in dBm, for the base and the collector port.
 
-    A stimulus of one point is measured in whichever sweep type keeps the calibration.
+    A stimulus of one point is measured in whichever sweep type keeps the calibration. With
+    `switch_terms`, which needs `MeasuresSwitchTerms`, the forward one is read as S21 and the reverse as S12.
     """
 
     stimulus: Stimulus | None
@@ -164,6 +165,7 @@ class VnaSettings:
     if_bandwidth: float | None = None
     averages: int = 1
     allow_uncalibrated: bool = False
+    switch_terms: bool = False
 
 
 @dataclass(frozen=True)
@@ -224,6 +226,13 @@ class Vna(Protocol):
 
     def restore(self) -> None:
         """Put back the operator's stimulus, traces and trigger. RF stays off."""
+
+
+@runtime_checkable
+class MeasuresSwitchTerms(Protocol):
+    """A `Vna` that may be able to read the reflection of the port that it does not drive."""
+
+    def has_switch_terms(self) -> bool: ...
 
 
 @runtime_checkable

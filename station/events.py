@@ -10,11 +10,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 if TYPE_CHECKING:
-    from drivers.protocols import Calibration
+    from drivers.protocols import Calibration, Trace
+    from extraction.core.calibration import CalibrationReport
     from extraction.core.estimate import Estimate
     from extraction.core.figure import Figure
     from extraction.core.measurements import DcCurve
     from extraction.core.notice import Notice
+    from extraction.correction.pad_elements import PadElements
     from extraction.smallsignal.results import Extraction, PointResult
     from extraction.vbic.results import VbicResult
     from station.core.measurement import Measurement, Readings
@@ -85,6 +87,52 @@ class BiasRead:
 @dataclass(frozen=True)
 class CalibrationRead:
     calibration: Calibration
+
+
+@dataclass(frozen=True, eq=False)
+class DriftChecked:
+    """One sweep of a structure that is watched, as measured, taken `after` the point of that number.
+
+    Later ones are held against a `reference`, or against a `standard` as the calibration saw it. One that was
+    `repeated` decides nothing. `deviation` is the change in S, and `shift` the fraction by which that could
+    move fT or fmax, once there is a device to tell.
+    """
+
+    name: str
+    site: Site
+    time: float
+    after: int
+    trace: Trace
+    verdict: Literal["standard", "reference", "repeated", "good", "drifted"]
+    deviation: float | None = None
+    tolerance: float | None = None
+    shift: float | None = None
+    shift_limit: float | None = None
+
+    @property
+    def is_reference(self) -> bool:
+        return self.verdict in ("standard", "reference")
+
+    @property
+    def counts_as_scatter(self) -> bool:
+        """Towards the repeatability. A landing that failed outright does not."""
+        return self.verdict in ("good", "repeated") and (self.deviation or 0.0) <= (self.tolerance or 0.0)
+
+    @property
+    def finding(self) -> str:
+        text = f"the {self.name} has changed by {self.deviation:.2g} (tolerance {self.tolerance:g})"
+        if self.shift is None:
+            return text
+        return f"{text}, which can move fT or fmax by {self.shift:.1%} (tolerance {self.shift_limit:.1%})"
+
+
+@dataclass(frozen=True)
+class CorrectionAssessed:
+    """The calibration with standards and the pads of a site, as far as it has them."""
+
+    site: Site
+    calibration: CalibrationReport | None
+    pads: PadElements | None
 
 
 @dataclass(frozen=True)
@@ -213,6 +261,8 @@ Event = (
     | VisitStarted
     | BiasRead
     | CalibrationRead
+    | DriftChecked
+    | CorrectionAssessed
     | ChuckRead
     | PointStored
     | PointsChosen

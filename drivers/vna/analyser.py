@@ -17,6 +17,7 @@ from drivers.vna.blocks import decode, decode_s
 from drivers.vna.dialect import RUNNING, Dialect, Mainframe
 from drivers.vna.stimulus import describe_span, point_count, span
 from drivers.vna.switch import RfSwitch, settings_lost
+from drivers.vna.traces import NamedTraces
 
 _OPERATION_COMPLETE = 1
 _UNLEVELLED = 4
@@ -81,6 +82,9 @@ class AnalyserChannel:
     def calibration_date(self) -> str:
         return self._dialect.calibration_date()
 
+    def has_switch_terms(self) -> bool:
+        return self._dialect.switch_ratio is not None
+
     def sources(self) -> tuple[PortSource, PortSource]:
         return self._source.describe()
 
@@ -113,9 +117,25 @@ class AnalyserChannel:
             )
             self.set_power(settings.power)
             traces = dialect.traces.provide()
+            if settings.switch_terms:
+                traces[1:3] = self._switch_term_traces()
             if not settings.allow_uncalibrated:
                 self._check_correction(traces)
             self._set_up = self._record(stimulus, traces, settings.averages)
+
+    def _switch_term_traces(self) -> list[str]:
+        """The reverse one, then the forward one."""
+        ratio, traces, (base, collector) = (
+            self._dialect.switch_ratio,
+            self._dialect.traces,
+            self._dialect.ports,
+        )
+        if ratio is None or not isinstance(traces, NamedTraces):
+            raise InstrumentError(self._analyser.name, "its driver cannot read the switch terms")
+        return [
+            traces.provide_own(f"SW{idle}", ratio.format(idle=idle, driven=driven))
+            for idle, driven in ((base, collector), (collector, base))
+        ]
 
     def _check_correction(self, traces: list[str]) -> None:
         """A calibration of other ports, or of one port, leaves some traces uncorrected."""

@@ -36,6 +36,8 @@ class Dialect(ABC):
     guards_span: ClassVar[bool]
     """Whether correction goes off by itself outside the calibrated span, or in another sweep type."""
     trigger_may_block: ClassVar[bool] = False
+    switch_ratio: ClassVar[str | None] = None
+    """The parameter a/b of the port `idle` while the port `driven` is, where a trace can show that."""
     source: RfSource
     sweep: SweepCommands
     traces: Traces

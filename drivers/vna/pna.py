@@ -56,6 +56,7 @@ class PnaDialect(Dialect):
     abort = (":ABOR",)
     held = "HOLD"
     guards_span = True
+    switch_ratio = "a{idle}/b{idle},{driven}"
 
     _recoverable: str | None = None
     """The first cal set seen; empty if a reset would also lose port extensions or fixture removal."""

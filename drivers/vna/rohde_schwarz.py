@@ -60,6 +60,7 @@ class RohdeSchwarzDialect(Dialect):
     calibrated_axis = "CORR:STIM?"
     held = "OFF"
     guards_span = False
+    switch_ratio = "A{idle}D{driven}/B{idle}D{driven}"
 
     def __init__(self, analyser: Mainframe, channel: int, ports: tuple[int, int]) -> None:
         super().__init__(analyser, channel, ports)

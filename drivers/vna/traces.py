@@ -42,9 +42,19 @@ class NamedTraces(Traces):
             if parameter not in names:
                 names[parameter] = f"{_OURS}CH{self._channel}_{parameter}"
                 self._analyser.send(f"{self._define} '{names[parameter]}','{parameter}'")
-            queries.append(f"{self._calc}:PAR:SEL {quote(names[parameter])};{self._calc}:DATA? SDATA")
+            queries.append(self._query(names[parameter]))
         self._analyser.send(queries[0].rpartition(";")[0])
         return queries
+
+    def provide_own(self, label: str, parameter: str) -> str:
+        """Found by its name, as the catalogue spells a ratio otherwise. Gives its selection and query."""
+        name = f"{_OURS}CH{self._channel}_{label}"
+        if name not in self._catalog():
+            self._analyser.send(f"{self._define} '{name}','{parameter}'")
+        return self._query(name)
+
+    def _query(self, name: str) -> str:
+        return f"{self._calc}:PAR:SEL {quote(name)};{self._calc}:DATA? SDATA"
 
     def remove(self) -> None:
         """Also those of a run that was killed."""

@@ -228,7 +228,9 @@ class Dataset:
     def at_temperature(self, temperature: float) -> Self:
         """The measurements at one temperature, with the dummies measured nearest to it."""
 
-        def distance(measurement: Sweep | DcCurve | PowerSweep | CapacitanceCurve | CalibrationReport) -> float:
+        def distance(
+            measurement: Sweep | DcCurve | PowerSweep | CapacitanceCurve | CalibrationReport,
+        ) -> float:
             return 0.0 if measurement.temperature is None else abs(measurement.temperature - temperature)
 
         def keep(sweep: Sweep) -> bool:

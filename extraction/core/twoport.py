@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from extraction.core.arrays import Complex
+from extraction.core.arrays import Complex, Real
 
 Z0 = 50.0
 
@@ -18,6 +18,10 @@ def matrix(m11: ArrayLike, m12: ArrayLike, m21: ArrayLike, m22: ArrayLike) -> Co
 def entries(m: Complex) -> tuple[Complex, Complex, Complex, Complex]:
     """The entries 11, 12, 21 and 22."""
     return m[..., 0, 0], m[..., 0, 1], m[..., 1, 0], m[..., 1, 1]
+
+
+def decibels(s: Complex) -> Real:
+    return np.asarray(20 * np.log10(np.maximum(np.abs(s), 1e-10)))
 
 
 def inverse(m: Complex) -> Complex:

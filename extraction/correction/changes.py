@@ -36,7 +36,9 @@ def explanations(frequency: Real, was: Complex, now: Complex) -> list[Change]:
     if np.median(np.abs(was[:, 0, 0])) < _CLEAR:
         return [directivity]
     first, second = np.sqrt(r11), np.sqrt(r22)
-    source_match = change(matrix(0, 1, 1, (r11 - 1) / was[:, 0, 0]), matrix((r22 - 1) / was[:, 1, 1], 1, 1, 0))
+    source_match = change(
+        matrix(0, 1, 1, (r11 - 1) / was[:, 0, 0]), matrix((r22 - 1) / was[:, 1, 1], 1, 1, 0)
+    )
     return [change(matrix(0, first, first, 0), matrix(0, second, second, 0)), directivity, source_match]
 
 

@@ -99,7 +99,9 @@ class Pads:
             return sweep, []
         open_, short = (self._nearest(role, sweep.temperature) for role in (Role.OPEN, Role.SHORT))
         if sweep.deembedding != OPEN_SHORT:
-            return _by_another_method(sweep, [sweep.thru] if sweep.deembedding in THRU_BASED else [short, open_])
+            return _by_another_method(
+                sweep, [sweep.thru] if sweep.deembedding in THRU_BASED else [short, open_]
+            )
         if open_ is None:
             return _without_dummies(sweep, "there is no usable open dummy")
         pads = self._on_grid(sweep.frequency, open_, short)

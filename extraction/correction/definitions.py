@@ -13,6 +13,7 @@ from extraction.core.units import format_quantity, parse_quantity
 
 METHODS = {"trl": "TRL", "multiline-trl": "multiline TRL", "lrrm": "LRRM", "solt": "SOLT", "solr": "SOLR"}
 LINE_METHODS = ("trl", "multiline-trl")
+LEAST_MARGIN = 20.0  # degrees between two lines, from 0° and 180°: the usual rule for TRL
 OPEN_SHORT = "open-short"
 THRU_BASED = ("split-pi", "split-tee", "admittance-cancel", "impedance-cancel")
 DEEMBEDDINGS = (OPEN_SHORT, "short-open", *THRU_BASED)
@@ -46,7 +47,9 @@ def _word(known: Collection[str], raw: Any) -> str:
 def _ranged(unit: str, low: float, high: float, example: str, raw: Any) -> float:
     """The range catches a number that lacks its prefix."""
     if not low <= (value := parse_quantity(_one_value(raw), unit)) <= high:
-        raise InputError(f"{format_quantity(value, unit)} cannot be meant", remedy=f"Write it like {example}.")
+        raise InputError(
+            f"{format_quantity(value, unit)} cannot be meant", remedy=f"Write it like {example}."
+        )
     return value
 
 
@@ -102,7 +105,9 @@ def define_standard(role: Role, values: Mapping[str, Any]) -> Standard:
     if (other := {"short": "capacitance", "open": "inductance"}.get(standard.kind or "")) in values:
         raise InputError(f"the {standard.kind}'s model has no {other}", remedy="Check its kind.")
     if standard.use == "deembed" and role is not Role.THRU:
-        raise InputError("only a thru can de-embed", remedy="The other dummies have the roles open and short.")
+        raise InputError(
+            "only a thru can de-embed", remedy="The other dummies have the roles open and short."
+        )
     return standard
 
 
@@ -117,8 +122,14 @@ def stated_text(record: Standard | CalibrationSettings) -> str:
 
 
 def read_stated(text: str, keys: Parsers) -> dict[str, Any]:
-    pairs = {key.strip(): value.split() for key, _, value in (part.partition(":") for part in text.split(";"))}
-    return {key: keys[key](words if words[1:] else words[0]) for key, words in pairs.items() if key in keys and words}
+    pairs = {
+        key.strip(): value.split() for key, _, value in (part.partition(":") for part in text.split(";"))
+    }
+    return {
+        key: keys[key](words if words[1:] else words[0])
+        for key, words in pairs.items()
+        if key in keys and words
+    }
 
 
 def thru_dummies(standards: Sequence[Standard]) -> list[Standard]:

@@ -34,18 +34,23 @@ class Sensitivity:
         self._tried: dict[Sweep, Sweep] = {}
         for figure in (ft, fmax):
             values = {sweep: figure(own.frequency, own.s, spot) for sweep, own in bare.items()}
-            if best := max((s for s in values if math.isfinite(values[s])), key=values.__getitem__, default=None):
+            if best := max(
+                (s for s in values if math.isfinite(values[s])), key=values.__getitem__, default=None
+            ):
                 self._tried[best] = bare[best]
 
-    def shift(self, frequency: Real, was: Complex, now: Complex) -> float | None:
-        """The most, as a fraction, that the change could move fT or fmax by. None with no hot sweep."""
+    def __bool__(self) -> bool:
+        return bool(self._tried)
+
+    def shift(self, frequency: Real, was: Complex, now: Complex) -> float:
+        """The most, as a fraction, that the change could move fT or fmax by."""
         with np.errstate(all="ignore"):
             shifts = [
                 self._shift(bare, self._bare(changed(sweep, change)))
                 for sweep, bare in self._tried.items()
                 for change in explanations(frequency, was, now)
             ]
-        return max(shifts, default=None)
+        return max(shifts, default=0.0)
 
     def _bare(self, sweep: Sweep) -> Sweep:
         with np.errstate(all="ignore"):

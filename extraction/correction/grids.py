@@ -11,7 +11,9 @@ _SAME_FREQUENCY = 1e-6  # relative: files round their frequencies
 def inside(frequency: Real, *grids: Real) -> Mask:
     """Which frequencies lie in the band of all the grids."""
     low, high = max(grid[0] for grid in grids), min(grid[-1] for grid in grids)
-    return np.asarray((frequency >= low * (1 - _SAME_FREQUENCY)) & (frequency <= high * (1 + _SAME_FREQUENCY)))
+    return np.asarray(
+        (frequency >= low * (1 - _SAME_FREQUENCY)) & (frequency <= high * (1 + _SAME_FREQUENCY))
+    )
 
 
 def all_on(frequency: Real, grid: Real) -> bool:

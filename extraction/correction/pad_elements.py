@@ -42,7 +42,7 @@ def pad_elements(dataset: Dataset, temperature: float | None = None) -> PadEleme
         found = pads.network(temperature)
     if found is None or np.count_nonzero(kept := found[0] > 0) < _FEWEST:
         return None
-    frequency, y, z = (each[kept] for each in found)
+    frequency, y, z = found[0][kept], found[1][kept], found[2][kept]
     w = 2 * np.pi * frequency
     low = slice(max(_FEWEST, np.count_nonzero(frequency <= _LOW_PART * frequency[-1])))
     shunt = _branches(y, "base-collector", -1)

@@ -51,7 +51,9 @@ def _widened(own: Any, others: Sequence[Any]) -> Any:
         items = tuple(_widened(item, [other[k] for other in alike]) for k, item in enumerate(own))
         return own if all(new is old for new, old in zip(items, own, strict=True)) else items
     if is_dataclass(own) and not isinstance(own, type):
-        values = {f.name: _widened(getattr(own, f.name), [getattr(o, f.name) for o in others]) for f in fields(own)}
+        values = {
+            f.name: _widened(getattr(own, f.name), [getattr(o, f.name) for o in others]) for f in fields(own)
+        }
         changes = {name: value for name, value in values.items() if value is not getattr(own, name)}
         return replace(own, **changes) if changes else own
     return own

@@ -5,17 +5,22 @@ from dataclasses import dataclass
 from typing import Any
 
 from extraction.core.geometry import Emitter, read_emitter
+from sim_instruments.wafer.standards import USUAL_STANDARDS, SimulatedStandard
 
 NOMINAL_EMITTER = Emitter(0.24e-6, 32e-6, 4)
 
 
 @dataclass(frozen=True)
 class Subsite:
-    """`kind` is `device`, `open` or `short`. `pads` scales their capacitances and the leads' inductances."""
+    """`kind` is `device`, `open`, `short` or `standard`.
+
+    `pads` scales their capacitances and the leads' inductances.
+    """
 
     kind: str
     emitter: Emitter = NOMINAL_EMITTER
     pads: float = 1.0
+    standard: SimulatedStandard | None = None
 
 
 def _with_dummies(emitter: Emitter, pads: float) -> list[Subsite]:
@@ -26,16 +31,23 @@ _USUAL = (
     *_with_dummies(NOMINAL_EMITTER, 1.0),
     *_with_dummies(Emitter(0.32e-6, 10e-6, 3), 0.9),
     *_with_dummies(Emitter(0.16e-6, 8e-6, 2), 0.8),
+    *(Subsite("standard", standard=standard) for standard in USUAL_STANDARDS.values()),
 )
 
 
 def layout(structures: Mapping[str, Any] | None) -> dict[int, Subsite]:
     """The usual die, or one with the `structures` of a bench's settings, all in the same pads."""
-    if structures is None:
-        return dict(enumerate(_USUAL))
-    return dict(enumerate(_USUAL[:3])) | {
-        int(number): Subsite(given)
-        if given in ("device", "open", "short")
-        else Subsite("device", read_emitter(given))
-        for number, given in structures.items()
-    }
+    given = {int(number): _subsite(structure) for number, structure in (structures or {}).items()}
+    only_adds_standards = structures != {} and all(subsite.standard for subsite in given.values())
+    return dict(enumerate(_USUAL if only_adds_standards else _USUAL[:3])) | given
+
+
+def _subsite(given: Any) -> Subsite:
+    if given in ("device", "open", "short"):
+        return Subsite(given)
+    if isinstance(given, Mapping) and "standard" in given:
+        keys: dict[str, Any] = {
+            k: tuple(v) if isinstance(v, list) else v for k, v in given["standard"].items()
+        }
+        return Subsite("standard", standard=SimulatedStandard(**keys))
+    return Subsite("device", read_emitter(given))

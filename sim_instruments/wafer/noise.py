@@ -1,16 +1,15 @@
-"""The instruments' seeded noise, and what an uncorrected analyser adds."""
+"""The instruments' seeded noise."""
 
 import math
 import random
 
 import numpy as np
 
-from extraction.core.arrays import Complex, Real
+from extraction.core.arrays import Complex
 
 _VOLTS, _AMPS, _RELATIVE = 5e-6, 2e-13, 2e-5
 _TRACE_NOISE, _FLOOR_DBM = 5e-5, -110.0
 _REFERENCE_BANDWIDTH = 1e3
-_CABLE_DELAY, _DIRECTIVITY = 2.1e-9, 0.05
 
 
 class Noise:
@@ -37,10 +36,3 @@ class Noise:
         )
         noisy: Complex = s + sigma * self._rf.standard_normal((len(s), 2, 4)).view(np.complex128)
         return noisy
-
-
-def uncorrected(s: Complex, frequency: Real) -> Complex:
-    """As seen through the cables."""
-    tracking = np.exp(-2j * np.pi * frequency * _CABLE_DELAY - np.sqrt(frequency / 50e9))
-    raw: Complex = s * tracking[:, np.newaxis, np.newaxis] + _DIRECTIVITY * np.eye(2)
-    return raw

@@ -13,6 +13,7 @@ from sim_instruments.wafer.compliance import Solution, solve_limited
 from sim_instruments.wafer.drive import FLOATING, Bias, Drive, Site, Tone
 from sim_instruments.wafer.layout import Subsite, layout
 from sim_instruments.wafer.pads import DC_RESISTANCE, at_probes
+from sim_instruments.wafer.standards import with_base_lifted
 from sim_instruments.wafer.structures import AIR, RESISTANCES, Metal, Structure, Transistor
 
 _LINEAR_UP_TO = -27.0
@@ -79,6 +80,10 @@ class Physics:
         return solve_limited(network, [situation.bias], self._resistance)[0]
 
     def _solve_linear(self, situation: Situation, frequency: bytes) -> Complex:
+        subsite = self.subsites.get(situation.site.subsite) if situation.site.contact else None
+        if subsite and subsite.standard:
+            s = subsite.standard.s_parameters(np.frombuffer(frequency))
+            return with_base_lifted(s) if situation.base_lifted else s
         y = self._structure(situation.site).admittance(self._quiet(situation), np.frombuffer(frequency))
         return at_probes(y, situation.base_lifted)
 
@@ -94,6 +99,8 @@ class Physics:
 
     def _make_structure(self, column: int, row: int, subsite: Subsite) -> Structure:
         kind = (dies.defect(self._settings, column, row) if subsite.kind == "device" else subsite.kind) or ""
+        if subsite.standard:
+            return Metal(RESISTANCES["open" if subsite.standard.kind == "open" else "shorted"], subsite.pads)
         if kind in RESISTANCES:
             return Metal(RESISTANCES[kind], subsite.pads)
         card = dies.card(self._settings, column, row, subsite.emitter)

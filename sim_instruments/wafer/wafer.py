@@ -12,7 +12,8 @@ from sim_instruments.settings import TERMINALS, BenchSettings
 from sim_instruments.wafer.chuck import RANGE, Chuck
 from sim_instruments.wafer.compliance import Solution
 from sim_instruments.wafer.drive import GROUNDED, Drive, Sensed, Site, Tone
-from sim_instruments.wafer.noise import Noise, uncorrected
+from sim_instruments.wafer.error_boxes import ErrorBoxes, switch_terms
+from sim_instruments.wafer.noise import Noise
 from sim_instruments.wafer.physics import Physics, Situation
 from sim_instruments.wafer.witness import Witness
 
@@ -30,6 +31,8 @@ class Wafer:
         self.clock = Clock(settings.time_scale)
         self.chuck = Chuck(self.clock, settings.temperature)
         self.noise = Noise(settings.seed, settings.noise)
+        self.error_boxes = ErrorBoxes(settings.calibration or {}, settings.seed)
+        self._started = self.clock.now()
         self.site = Site(0, 0, 0, contact=settings.prober is None)
         self._physics = Physics(settings)
         self.subsites = self._physics.subsites
@@ -53,6 +56,7 @@ class Wafer:
         self.witness.saw_drive(terminal, before, drive)
         if drive.on and self._is_far_from(self.chuck.setpoint):
             self.witness.saw_action("the temperature was still changing")
+        self._guard_standard()
         self.witness.saw_situation(self._as_set())
 
     def switch_tone(self, tone: Tone | None) -> None:
@@ -72,6 +76,8 @@ class Wafer:
             if contact and self._is_far_from(self.chuck.setpoint):
                 self.witness.saw_scrape("the temperature was still changing")
             self.site, self._base_lifted = self.site._replace(contact=contact), False
+            self.error_boxes.land()
+            self._guard_standard()
             self.witness.saw_situation(self._as_set())
 
     def move(self, column: int, row: int, subsite: int) -> None:
@@ -117,10 +123,30 @@ class Wafer:
             return self.noise.on_sweep(np.ones((len(frequency), 2, 2), np.complex128), (-110, -110), 1e3)
         self._solution()
         s = self._physics.s_parameters(self._as_felt(), self._tone, frequency.tobytes())
-        return self.noise.on_sweep(s if corrected else uncorrected(s, frequency), power, bandwidth)
+        hours, kelvin = (
+            (self.clock.now() - self._started) / 3600,
+            self.chuck.temperature() - self.settings.temperature,
+        )
+        s = self.error_boxes.seen(s, frequency, hours, kelvin, corrected=corrected)
+        return self.noise.on_sweep(s, power, bandwidth)
+
+    def switch_terms(
+        self, frequency: Real, s: Complex, power: tuple[float, float], bandwidth: float
+    ) -> Complex:
+        """They are ratios of the waves that get through, and so mere noise where `s` passes nothing."""
+        noise = self.noise.on_sweep(np.zeros_like(s), power, bandwidth)
+        return switch_terms(frequency) + noise / np.where(s == 0, 1, s)
 
     def record_sweep(self, s: Complex) -> None:
         self.witness.saw_sweep(self._as_set(), self._tone, s)
+
+    def _guard_standard(self) -> None:
+        subsite = self.subsites.get(self.site.subsite)
+        if self.site.contact and subsite and subsite.standard:
+            for terminal in (
+                name for name, drive in self._drives.items() if drive.on and drive is not GROUNDED
+            ):
+                self.witness.saw_standard_biased(terminal)
 
     def _is_far_from(self, celsius: float) -> bool:
         return abs(self.chuck.temperature() - celsius) > _TEMPERATURE_TOLERANCE

@@ -108,6 +108,10 @@ class Witness:
         if live and not self._excusing:
             self._report(f"{action} with {', '.join(live)} on")
 
+    def saw_standard_biased(self, terminal: str) -> None:
+        """A few milliamperes change a trimmed match for good."""
+        self._report(f"a standard was biased from the {terminal}")
+
     def saw_scrape(self, action: str) -> None:
         """`action` drags the probes across their pads."""
         if not self._excusing:

@@ -4,10 +4,14 @@ import traceback
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from functools import partial
 
+from extraction.core.calibration import CalibrationReport
 from extraction.core.errors import InputError
 from extraction.core.measurements import Dataset, DeviceInfo
 from extraction.core.notice import Notice, Progress
+from extraction.correction.pad_elements import PadElements, pad_elements
+from extraction.correction.repeatability import with_repeatability
 from extraction.scaling.samples import size_samples
 from extraction.smallsignal.options import Options
 from extraction.smallsignal.pipeline import assess, extract
@@ -44,6 +48,8 @@ class SiteAnalysis:
 
     result: DeviceResult
     extraction: Extraction | None = None
+    calibration: CalibrationReport | None = None
+    pads: PadElements | None = None
 
 
 def parts_by_site(recipe: Recipe, dataset: Dataset) -> dict[Site, Dataset]:
@@ -70,6 +76,8 @@ def analyse_site(
 ) -> SiteAnalysis:
     """The live run gives an `extract` that keeps its last fit. `is_alone` marks a device's only site."""
     extraction = extract(dataset, recipe.options, progress) if dataset.sweeps else None
+    if extraction:
+        extraction = with_repeatability(extraction, dataset, partial(_extract_again, recipe.options))
     place = site.device if is_alone and not recipe.setpoints else site
     found = extraction.notices if extraction else dataset.notices
     # A run's own record says once that it is unfinished.
@@ -82,9 +90,19 @@ def analyse_site(
         notices=tuple(notices),
         samples=size_samples(dataset, assessment, extraction) if assessment and is_sized else (),
     )
+    if extraction and any(sweep.repeatability for sweep in dataset.sweeps):
+        result = replace(result, merits={**result.merits, **extraction.merits})
     if shortfall := recipe.shortfalls.get(site):
         result = replace(result, verdict="incomplete", reasons=(shortfall,))
-    return SiteAnalysis(result, extraction)
+    return SiteAnalysis(result, extraction, *correction_of(site, dataset))
+
+
+def correction_of(site: Site, dataset: Dataset) -> tuple[CalibrationReport | None, PadElements | None]:
+    return next(iter(dataset.calibrations), None), pad_elements(dataset, site.temperature)
+
+
+def _extract_again(options: Options, dataset: Dataset) -> Extraction:
+    return extract(dataset, options)
 
 
 def failed_device(site: Site, error: str) -> DeviceResult:

@@ -79,7 +79,10 @@ def load_devices(
 
 
 def find_devices(
-    paths: AnyPath | Iterable[AnyPath], open: AnyPath | None = None, short: AnyPath | None = None, deembedding: str | None = None
+    paths: AnyPath | Iterable[AnyPath],
+    open: AnyPath | None = None,
+    short: AnyPath | None = None,
+    deembedding: str | None = None,
 ) -> list[Device]:
     """The devices, with distinct names. Loose files are one device, or join the only device folder given."""
     devices: list[Device] = []

@@ -9,7 +9,7 @@ from extraction.core.notice import Notice, Severity
 from station.analysis.device import Recipe
 from station.core.site import Site
 from station.core.specs import DeviceResult
-from station.events import PointsSkipped, State
+from station.events import DriftChecked, PointsSkipped, State
 from station.planning.stored import stored_plan
 from station.store import RunReader
 from station.store.records import AFTER_BREAKDOWN, CURVE_ENDINGS, NOT_NEEDED, RunInfo, Start
@@ -37,6 +37,7 @@ class RunRecord:
     dead: tuple[DeviceResult, ...]
     is_simulated: bool
     notices: tuple[Notice, ...]
+    checks: tuple[DriftChecked, ...] = ()
 
 
 def read_record(path: Path) -> RunRecord:
@@ -59,6 +60,7 @@ def read_record(path: Path) -> RunRecord:
             dead=tuple(dead_devices(run)),
             is_simulated=run.is_simulated,
             notices=(*review(run), *run.notices()),
+            checks=tuple(run.checks()),
         )
 
 
@@ -70,7 +72,7 @@ def review(run: RunReader) -> tuple[Notice, ...]:
     """What the reader of the run's results should know, beyond the notices that it gave as it went."""
     as_meant = AFTER_BREAKDOWN, NOT_NEEDED
     skips = (skip for skip in run.standing_skips() if not skip.dead and skip.reason not in as_meant)
-    return *run.unfinished(), *_calibration_notices(run.starts()), *map(_skip_notice, skips)
+    return *run.unfinished(), *_calibration_notices(run), *map(_skip_notice, skips)
 
 
 class Completeness:
@@ -81,7 +83,7 @@ class Completeness:
         self._planned: dict[Site, list[range]] | None = {}
         try:
             for visit in stored_plan(run.info).visits:
-                if not visit.step.role.is_dummy:
+                if visit.step.role.is_of_transistor:
                     self._planned.setdefault(visit.site, []).append(visit.indices)
         except InputError:  # say, the bench names a driver that is not installed here
             self._planned = None
@@ -98,9 +100,12 @@ class Completeness:
         return f"{len(missing)} of its {len(planned)} points are not measured" if missing else ""
 
 
-def _calibration_notices(starts: list[Start]) -> Iterator[Notice]:
+def _calibration_notices(run: RunReader) -> Iterator[Notice]:
+    starts, stated = run.starts(), run.info.calibration
     calibrations = [start.calibration for start in starts if start.calibration]
     for state in dict.fromkeys(c.state for c in calibrations if c.state in _CALIBRATIONS):
+        if state == "off" and stated and (stated.origin or stated.planned > 1):
+            continue  # the run's standards correct it, and a sweep that they do not is flagged
         remedy = "Calibrate at the sequence's frequencies and powers."
         severity: Severity = "info" if state == "interpolated" else "warning"
         yield Notice("run-calibration", _CALIBRATIONS[state], remedy, severity=severity)

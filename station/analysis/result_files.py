@@ -19,6 +19,7 @@ from extraction.smallsignal.output.table import result_rows
 from extraction.smallsignal.results import Extraction
 from extraction.textio.saving import safe_name, save_text
 from extraction.textio.spreadsheet import Row, csv_lines, heading
+from station.analysis.correction_documents import calibration_summary, pads_document
 from station.analysis.device import SiteAnalysis
 from station.core.site import Site
 from station.core.specs import RESULT_UNITS, DeviceResult
@@ -105,6 +106,8 @@ def site_document(analysis: SiteAnalysis) -> dict[str, object]:
         "specified": result.specified,
         **to_json(analysis.extraction or _without_circuit(result)),
         "size_samples": [sample._asdict() for sample in result.samples],
+        **({"calibration": calibration_summary(analysis.calibration)} if analysis.calibration else {}),
+        **({"pads": pads_document(analysis.pads)} if analysis.pads else {}),
     }
 
 

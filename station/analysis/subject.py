@@ -38,7 +38,11 @@ class Subject:
 
 
 def find_subject(
-    paths: Sequence[Path], options: Options, open: Path | None = None, short: Path | None = None, deembedding: str | None = None
+    paths: Sequence[Path],
+    options: Options,
+    open: Path | None = None,
+    short: Path | None = None,
+    deembedding: str | None = None,
 ) -> Subject:
     run = read_record(paths[0]) if len(paths) == 1 and is_run(paths[0]) else None
     devices = find_devices(paths, open, short, deembedding)

@@ -44,7 +44,9 @@ SimulatedCard = Annotated[
 ]
 SequenceName = Annotated[
     str,
-    typer.Argument(metavar="SEQUENCE", help="A YAML file, or cold-hot, vbic, power, wafer, sizes, auto or calibrate."),
+    typer.Argument(
+        metavar="SEQUENCE", help="A YAML file, or cold-hot, vbic, power, wafer, sizes, auto or calibrate."
+    ),
 ]
 BenchPath = Annotated[Path, typer.Option("--bench", metavar="FILE", help="The bench file.")]
 Headless = Annotated[bool, typer.Option("--headless", help="A progress bar in place of the console.")]

@@ -6,7 +6,9 @@ from pydantic import Field
 
 from extraction.core.roles import Role
 from station.config.analysis import ExtractionSettings, Specs
+from station.config.calibration import CalibrationKeys
 from station.config.devices import Layout
+from station.config.drift import Drift
 from station.config.limits import Limits
 from station.config.rf import Rf
 from station.config.schema import (
@@ -55,6 +57,8 @@ class Sequence(Layout):
     rf_shift: Percent = Field(2.0, gt=0, description="Warn where RF moves Ic by more than this.")
     temperatures: Temperatures | None = Field(None, description="Chuck setpoints: the outermost loop.")
     wafer: Wafer | None = Field(None, description="The dies to step to.")
+    calibration: CalibrationKeys = Field(default_factory=CalibrationKeys, description="With standards.")
+    drift: Annotated[Drift | None, SWITCHABLE] = Field(None, description="Measure a standard or dummy again.")
     extraction: ExtractionSettings = Field(
         default_factory=ExtractionSettings, description="Methods, bands, fixed elements."
     )
@@ -64,6 +68,10 @@ class Sequence(Layout):
     @property
     def explores(self) -> bool:
         return any(step.role is Role.AUTO for step in self.steps)
+
+    @property
+    def calibrates(self) -> bool:
+        return bool(self.calibration.reuse) or any(step.role is Role.REFLECT for step in self.steps)
 
     @property
     def corrects_leads(self) -> bool:

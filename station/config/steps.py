@@ -5,8 +5,11 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from drivers.protocols import Mode
+from extraction.core.calibration import Standard
 from extraction.core.errors import InputError
 from extraction.core.roles import REVERSE_BIASED, Role
+from extraction.correction.definitions import define_standard
+from station.config.calibration import StandardKeys
 from station.config.rf import Rf
 from station.config.schema import (
     SWITCHABLE,
@@ -83,7 +86,7 @@ class Settle(Model):
         return raw if isinstance(raw, dict) else {"time": raw}
 
 
-class Step(Model):
+class Step(StandardKeys):
     role: Annotated[Role, one_of(tuple(Role))] | None = Field(None, description="None for a prompt alone.")
     name: str = Field("", description="Shown in place of the role.")
     prompt: str = Field("", description="Shown to the operator, with outputs off, before the step.")
@@ -118,7 +121,7 @@ class Step(Model):
         elif self.role is Role.AUTO:
             if key := next((key for key in _NOT_WITH_AUTO if key in self.model_fields_set), None):
                 raise KeyProblem(key, "the role auto chooses its own biases", "Remove this, or set 'limits'.")
-        elif self.role.is_dummy:
+        elif not self.role.is_of_transistor:
             if self.sources:
                 raise KeyProblem(next(iter(self.sources)), f"the {self.role} takes no bias", "Remove it.")
         elif not (self.base and self.collector):
@@ -132,7 +135,8 @@ class Step(Model):
                 raise KeyProblem(key, f"'{key}' goes with the role power", "Give both, or neither.")
         for key in self.model_fields_set.intersection(_ONLY_WITH_AUTO) if self.role is not Role.AUTO else ():
             raise KeyProblem(key, f"'{key}' goes with the role auto", "Remove it.")
-        if self.role in (Role.OPEN, Role.SHORT, Role.POWER, Role.AUTO) and not self.uses_rf:
+        needs_rf = self.role and (self.role in (Role.POWER, Role.AUTO) or not self.role.is_of_transistor)
+        if self.role and needs_rf and not self.uses_rf:
             raise KeyProblem("rf", f"the role {self.role} needs RF", "Remove 'rf: false'.")
         if self.inner and self.inner not in self.sources:
             raise KeyProblem("inner", f"the step has no source on the {self.inner}", "Name a swept terminal.")
@@ -141,9 +145,22 @@ class Step(Model):
         if self.role in REVERSE_BIASED and "on_compliance" in self.model_fields_set and self.policy == "flag":
             problem = f"a {self.role} curve ends where it reaches compliance"
             raise KeyProblem("on_compliance", problem, "Remove this, or write abort.")
+        self._check_standard()
         self._check_targets()
         self._check_followers()
         return self
+
+    def _check_standard(self) -> None:
+        for key in sorted(self.model_fields_set & {"subsite", "die"}):
+            if not (self.role and self.role.is_standard) or self.role is Role.SWITCH_TERMS:
+                remedy = (
+                    "The switch terms are measured on the thru; other places go under 'wafer' or 'devices'."
+                )
+                raise KeyProblem(key, f"'{key}' goes with a thru, line, reflect or match", remedy)
+        if self.die and self.subsite is None:
+            raise KeyProblem("die", "the standard has a die but no subsite", "Add its subsite.")
+        if self.role and (self.role.is_standard or self.definition):
+            define_standard(self.role, self.definition)
 
     def _check_targets(self) -> None:
         for terminal, source in self.sources.items():
@@ -166,6 +183,10 @@ class Step(Model):
     @property
     def sources(self) -> dict[Terminal, SourceSetting]:
         return {terminal: source for terminal in TERMINALS if (source := getattr(self, terminal))}
+
+    @property
+    def standard(self) -> Standard | None:
+        return define_standard(self.role, self.definition) if self.role and self.role.is_standard else None
 
     @property
     def policy(self) -> Policy:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from drivers.protocols import Mode, Reading, Trace
+from extraction.core.calibration import Standard
 from extraction.core.flags import Flag
 from extraction.core.measurements import Bias
 from extraction.core.roles import Role
@@ -22,7 +23,7 @@ class Measurement:
     `before` and `after` are read around the sweep with RF off, and `driven` with RF on. `leads` is the
     resistance matrix of the base and collector leads, measured on a short. `number` is the row in the store,
     from 1. `void` says why the measurement, though kept, is not used. `target` is the Ic for which the
-    base's level was sought.
+    base's level was sought. `standard` is the definition of one.
     """
 
     index: int
@@ -47,6 +48,7 @@ class Measurement:
     number: int = 0
     void: str = ""
     target: float | None = None
+    standard: Standard | None = None
 
 
 def bias_of(readings: Readings, leads: Leads | None = None) -> Bias:

@@ -35,7 +35,7 @@ class Casualties:
         if visit.step.role.is_dummy:
             self._dummies.add(_dummy_of(visit))
             del self._failed_in_a_row[visit.step.role]
-        else:
+        elif visit.step.role.is_of_transistor:
             self._dead_in_a_row.clear()
 
     def revive(self, site: Site) -> None:
@@ -57,7 +57,7 @@ class Casualties:
         self._publish(Noticed(Notice("dead", problem, "The device is recorded as dead.", str(visit))))
         site = visit.site
         own = (other for other in rest_of_die(self._plan, visit) if other.site == site)
-        steps = [other for other in own if not other.step.role.is_dummy]
+        steps = [other for other in own if other.step.role.is_of_transistor]
         self._dead[site] = [run for other in steps for run in self._skip(other, other.indices, problem, True)]
         if site not in self._retried:
             self._dead_in_a_row.append(site)

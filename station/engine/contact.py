@@ -26,7 +26,7 @@ _CHARGING_TIME = 0.1
 
 def is_checked(sequence: Sequence, role: Role) -> bool:
     """Whether a lifted probe can be seen on this structure. On the open, it looks like a landed one."""
-    return contact_levels(sequence).can_check and role is not Role.OPEN
+    return contact_levels(sequence).can_check and role is not Role.OPEN and not role.is_standard
 
 
 def proves_contact(sequence: Sequence, measurement: Measurement) -> bool:
@@ -49,8 +49,11 @@ class ContactTester:
         self.conducting_vbe = self._levels.most_vbe
 
     def check(self, role: Role) -> str | None:
-        """Whether the probes are on the kind of structure that a step of this role needs."""
-        if not self._levels.can_check:
+        """Whether the probes are on the kind of structure that a step of this role needs.
+
+        No current is ever put into a standard, as it would change a trimmed match.
+        """
+        if not self._levels.can_check or role.is_standard:
             return None
         if role is Role.SHORT:
             return self._check_short()

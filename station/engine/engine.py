@@ -13,6 +13,7 @@ from extraction.core.notice import Notice
 from station.config.bench import Bench
 from station.core.errors import RunError, StoreError
 from station.engine.bias import BiasSources
+from station.engine.calibration.preflight import earlier_standards
 from station.engine.control import Inbox, Interrupt
 from station.engine.history import History
 from station.engine.meter import Meter
@@ -25,6 +26,7 @@ from station.events import BenchIdentified, Event, Listener, Noticed, State, Sta
 from station.planning.cautions import cautions
 from station.planning.choices import Chooser
 from station.planning.plan import Plan
+from station.store import RunReader
 from station.store.records import Start
 from station.store.writer import RunWriter
 
@@ -134,6 +136,8 @@ class Engine:
         setup = self._setup
         start = self._record(setup.plan)
         changes = changes_since(setup.history, start, setup.bench)
+        with RunReader(self._store.folder) as run:
+            of_standards = earlier_standards(run, start)
         self._store.add_start(start)
         starts = (*setup.history.starts, start)
         if start.position:
@@ -143,6 +147,7 @@ class Engine:
         notices = [
             *self._set_pace(start),
             *self._store.cautions(),
+            *of_standards,
             *source_notices(setup.plan, setup.bench, self._procedure.meter),
         ]
         notices += [] if setup.history.starts else cautions(setup.plan, setup.bench)

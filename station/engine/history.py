@@ -39,7 +39,9 @@ def read_history(run: RunReader, plan: Plan, bench: Bench | None, accept_changes
     dead_sites, given_up = run.dead_sites(), deaths(run.skips())
     dead = {site: [skip.indices for skip in given_up[site][-1]] for site in dead_sites}
     # With no living device after them, the fault may have been the probes': these get a second try.
-    last_alive = next((i for i in sorted(measured, reverse=True) if not plan[i].visit.step.role.is_dummy), -1)
+    last_alive = next(
+        (i for i in sorted(measured, reverse=True) if plan[i].visit.step.role.is_of_transistor), -1
+    )
     for site in [s for s in dead if len(given_up[s]) == 1 and dead[s][0].start > last_alive]:
         done.difference_update(*dead.pop(site))
     done.difference_update(unproven.values())

@@ -12,6 +12,7 @@ from drivers.protocols import (
     Calibration,
     DatesCalibration,
     DescribesSource,
+    MeasuresSwitchTerms,
     PortSource,
     Trace,
     Vna,
@@ -120,6 +121,7 @@ class Meter:
             before=before,
             pin=setpoint.pin,
             target=setpoint.target,
+            standard=step.standard,
         )
         if step.rf and not self._sources.breach(before):
             if setpoint.target is not None:
@@ -188,6 +190,12 @@ class Meter:
 
     def _configure(self, settings: VnaSettings) -> tuple[Calibration, str]:
         vna = self._vna
+        if settings.switch_terms and not (isinstance(vna, MeasuresSwitchTerms) and vna.has_switch_terms()):
+            assert self._rig.bench.vna is not None
+            remedy = "Give them as a file in calibration.switch_terms, or use SOLT, which needs none."
+            raise CalibrationError(
+                self._rig.bench.vna.instrument, "its driver cannot read switch terms", remedy
+            )
         vna.configure(settings)
         if isinstance(vna, DescribesSource):
             self.rf_sources = vna.sources()
@@ -246,6 +254,8 @@ class Meter:
         }
         flags = tuple(flag for flag, is_raised in raised.items() if is_raised)
         for flag in flags:
+            if flag is Flag.UNCALIBRATED and self._sources.sequence.calibrates:
+                continue
             if flag is Flag.UNREACHED and not arrival.is_lost:
                 self._warn(explain_shortfall(point, arrival))
             elif flag is not Flag.UNREACHED and not (

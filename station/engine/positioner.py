@@ -41,6 +41,7 @@ class Positioner:
         self._prompted: int | None = None
         self._why_again = ""
         structures = plan.structures()
+        self._standards = [structure for structure in structures if structure.standard]
         # With one structure and no prober, the operator has landed already, and has nowhere else to go.
         self._stays_put = len(structures) == 1 and rig.bench.prober is None
         self._at = structures.pop() if self._stays_put else None
@@ -97,6 +98,12 @@ class Positioner:
         """At the end of a run: separates the probes, and tells of a chuck that is left hot or cold."""
         are_down = self._rig.prober is None
         self.lift()
+        if (
+            self._rig.prober
+            and self.home
+            and any(standard.subsite is not None for standard in self._standards)
+        ):
+            self._rig.prober.move_to(self.home)  # or the next run would take the standards' die for its own
         setpoint = self._thermal.setpoint
         if setpoint is None or abs(setpoint - ROOM_TEMPERATURE) <= _NEAR_ROOM:
             return None
@@ -107,7 +114,9 @@ class Positioner:
 
     def _give_prompts(self, visit: Visit, structure: Structure) -> None:
         # On one device, a step's own prompt is taken to ask for the move. The contact check shows if it did.
-        asks_for_move = self._position(structure) is None and not self._plan.has_several_devices
+        # That check would bias a standard, so where there are any, each move is asked for in so many words.
+        is_simple = not (self._plan.has_several_devices or self._standards or self._plan.checks)
+        asks_for_move = self._position(structure) is None and is_simple
         if self._at != structure:
             self.lift()
         for prompt in visit.step.prompts:

@@ -18,7 +18,7 @@ from station.store.records import Start
 
 def record_bench(rig: Rig, plan: Plan, sources: BiasSources, meter: Meter, bench_text: str) -> Start:
     """Tries every analyser set-up of the plan, so that none fails hours in, and records the bench."""
-    for step in reversed(plan.steps):
+    for step in reversed((*plan.steps, *plan.checks)):
         sources.adopt(step.device.sequence)
         if step.rf:
             meter.set_up(step.rf)
@@ -31,6 +31,7 @@ def record_bench(rig: Rig, plan: Plan, sources: BiasSources, meter: Meter, bench
         calibration=meter.calibration,
         position=rig.prober.position() if rig.prober else None,
         settings={
+            "analyser": rig.bench.vna.instrument if rig.bench.vna else "",
             "nplc": plan.sequence.nplc,
             "rf": {str(step.number): asdict(step.rf) for step in plan.steps if step.rf},
             "rf_sources": [asdict(source) for source in meter.rf_sources],

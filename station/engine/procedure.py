@@ -12,6 +12,7 @@ from extraction.core.roles import Role
 from station.core.errors import ComplianceAbort, LimitError
 from station.core.measurement import Measurement
 from station.engine.bias import BiasSources
+from station.engine.calibration.watch import Watch
 from station.engine.casualties import Casualties, rest_of_die
 from station.engine.contact import ContactTester, is_checked, proves_contact
 from station.engine.control import Inbox, OperatorRequest
@@ -60,6 +61,7 @@ class Procedure:
         self._tester = self._new_tester()
         self._casualties = Casualties(plan, self.work, inbox, publish, self._skip, history)
         self._pilot = Pilot(chooser, rig.bench, self.sources, store, inbox, publish, history.choices)
+        self._watch = Watch(plan, store, self.work, self.positioner, self.meter, inbox, publish)
         self._closing_prompts = list(plan.closing_prompts)
         self._visit: Visit | None = None
         self._in_place = self._contact_known = self._distrusted = self._false_alarm = False
@@ -99,6 +101,8 @@ class Procedure:
         stays = point is not None and point.visit is self._visit and self._contact_known
         if self._visit and self._unproven and not stays:
             self._check_contact(self._visit)
+        elif not (point and self.opening_prompts) and self._attend_to_calibration(point):
+            pass
         elif prompts := self.opening_prompts if point else self._closing_prompts:
             self._ask(prompts[0], "")
             del prompts[0]
@@ -119,6 +123,17 @@ class Procedure:
         else:
             self._measure(point)
         return True
+
+    def _attend_to_calibration(self, point: Point | None) -> bool:
+        """Between two visits. Whether there was something to do."""
+        if point and point.visit is self._visit:
+            return False
+        # A check may be cut short with the probes on a standard, so nothing is taken as known meanwhile.
+        known, self._in_place, self._contact_known = (self._in_place, self._contact_known), False, False
+        if self._watch.attend(point.visit if point else None):
+            return True
+        self._in_place, self._contact_known = known
+        return False
 
     def _begin(self, visit: Visit) -> None:
         if self._visit is None or visit.step.device is not self._visit.step.device:
@@ -288,7 +303,8 @@ class Procedure:
         visit, wafer = self._plan.visits[request.number], self._plan.sequence.wafer
         shares_dummies = wafer is not None and wafer.dummies == "first-die"
         for other in rest_of_die(self._plan, visit) if request.kind == "skip-die" else [visit]:
-            if request.kind == "skip-step" or not (shares_dummies and other.step.role.is_dummy):
+            is_shared = other.step.standard or (shares_dummies and other.step.role.is_dummy)
+            if request.kind == "skip-step" or not is_shared:
                 self._skip(other, other.indices, "skipped by the operator")
         self.distrust()  # the skip may have cut a sweep short
 

@@ -8,6 +8,7 @@ from extraction.core.measurements import Bias
 from extraction.core.notice import Notice
 from extraction.core.roles import COLD, REVERSE_BIASED, Role
 from extraction.core.units import format_quantity
+from extraction.correction.definitions import choose_method
 from station.config.bench import Bench
 from station.planning.plan import Plan, PlannedStep
 from station.planning.specs.measurable import doubtful_specifications
@@ -32,7 +33,22 @@ def cautions(plan: Plan, bench: Bench | None = None) -> list[Notice]:
             *_far_targets(step),
         )
     )
-    return [*of_steps, *doubtful_specifications(plan), *(overloads(bench) if bench else ())]
+    return [
+        *of_steps,
+        *_raw_without_switch_terms(plan),
+        *doubtful_specifications(plan),
+        *(overloads(bench) if bench else ()),
+    ]
+
+
+def _raw_without_switch_terms(plan: Plan) -> Iterator[Notice]:
+    sequence, keys = plan.sequence, plan.sequence.calibration
+    has_terms = keys.reuse or keys.switch_terms or any(step.role is Role.SWITCH_TERMS for step in plan.steps)
+    if sequence.calibrates and sequence.rf.allow_uncalibrated and not has_terms:
+        standards = [step.standard for step in sequence.steps if step.standard]
+        if choose_method(standards, keys.settings) != "solt":
+            message = "raw data is allowed, and the switch terms are neither measured nor given"
+            yield Notice("no-switch-terms", message, "Add a step with the role switch-terms.", "calibration")
 
 
 def _source(step: PlannedStep) -> str:

@@ -52,7 +52,7 @@ def plan_choice(auto: Visit, earlier: Sequence[Visit], raw: Mapping[str, Any], b
     assert settings is not None
     document = parse_yaml(json.dumps(raw, ensure_ascii=False), "the chosen step")
     step = validate(Step, document)
-    if step.role is None or step.role.is_dummy or step.role in (Role.AUTO, Role.POWER):
+    if step.role is None or not step.role.is_of_transistor or step.role in (Role.AUTO, Role.POWER):
         raise InputError(f"the role {step.role} cannot be chosen")
     first = earlier[-1].indices.stop if earlier else auto.first
     # The last index stays free, and skipping it marks the end.

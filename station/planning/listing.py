@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from extraction.core.units import format_quantity
+from extraction.correction.definitions import METHODS, choose_method
 from station.config.limits import Limits
 from station.config.steps import Step
 from station.core.device import DeviceEntry
@@ -30,6 +31,7 @@ def list_plan(plan: Plan, origin: str = "", *, every_point: bool = False) -> Ite
         if every_point and step.drives:
             yield from (f"{'':9}{_setpoint(step, setpoint)}" for setpoint in step.setpoints)
     yield from (f"     prompt: {prompt}" for prompt in plan.closing_prompts)
+    yield from _calibration(plan)
     yield f"Within its limits: {describe_extent(plan)}"
 
 
@@ -55,6 +57,7 @@ def describe_limits(limits: Limits) -> list[str]:
 def describe_step(step: PlannedStep) -> str:
     """`base 700 mV to 900 mV (≤ 1 mA); collector 1 V (≤ 40 mA); 100 MHz to 40 GHz`."""
     parts = [_source(step, terminal) for terminal in step.drives]
+    parts += [_standard(step)] if step.standard else []
     parts += _budget_and_envelope(step.auto, step) if step.auto else []
     if pins := [setpoint.pin for setpoint in step.setpoints if setpoint.pin is not None]:
         parts.append(f"Pin {_values(pins, 'dBm')}")
@@ -86,6 +89,28 @@ def describe_extent(plan: Plan) -> str:
 
 def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def _calibration(plan: Plan) -> Iterator[str]:
+    keys, drift = plan.sequence.calibration, plan.sequence.drift
+    standards = [step.standard for step in plan.sequence.steps if step.standard]
+    if keys.reuse:
+        yield f"Corrected by the standards of {keys.reuse}"
+    elif method := choose_method(standards, keys.settings):
+        again = ", at each temperature" * bool(plan.sequence.temperatures and keys.repeat != "never")
+        yield f"Corrected by {METHODS[method]}{again}"
+    if drift:
+        when = [f"every {count(drift.dies, 'die')}"] if drift.dies else []
+        when += [f"every {format_duration(drift.every)}"] if drift.every else []
+        when += ["around each change of temperature"] * bool(plan.sequence.temperatures)
+        names = " and the ".join(step.name for step in plan.checks)
+        yield f"Checks the {names} for drift {', '.join(['at the start', *when])} and at the end"
+
+
+def _standard(step: PlannedStep) -> str:
+    assert step.standard is not None and step.place is not None
+    where = "by hand" if step.place.subsite is None else f"subsite {step.place.subsite}"
+    return f"never biased, {where}" + ", left out to verify" * (step.standard.use == "verify")
 
 
 def _budget_and_envelope(auto: Step, step: PlannedStep) -> list[str]:

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
 from drivers.protocols import Mode, VnaSettings
+from extraction.core.calibration import Standard
 from extraction.core.measurements import Bias
 from extraction.core.roles import Role
 from station.config.sequence import Sequence
@@ -56,6 +57,7 @@ class PlannedStep:
     The setpoints fall into curves of `curve_length`, along which only the innermost sweep changes.
     `refused` gives the limit that a setpoint can pass, by its place; only a stored run's plan has any.
     `auto` holds the settings of an `auto` step, whose setpoints are only room for those that it will choose.
+    `place` is that of a standard, or of a check for drift, which is the same for all sites.
     """
 
     number: int
@@ -72,6 +74,8 @@ class PlannedStep:
     refused: Mapping[int, str]
     device: PlannedDevice
     auto: Step | None = None
+    standard: Standard | None = None
+    place: "Structure | None" = None
 
     @property
     def curves(self) -> int:
@@ -148,16 +152,19 @@ class Structure:
     """What the probes land on. `dummy` is None for a transistor.
 
     `subsite` is None for a dummy that the prober's map does not have. `name` is that of the device that it
-    is, or whose own dummy it is.
+    is, or whose own dummy it is. `standard` is the name of a standard.
     """
 
     die: tuple[int, int] | None
     dummy: Role | None
     subsite: int | None
     name: str = field(default="", compare=False)
+    standard: str = ""
 
     def __str__(self) -> str:
-        if self.dummy:
+        if self.standard:
+            what = f"the standard '{self.standard}'"
+        elif self.dummy:
             what = f"the {self.dummy}" + f" of '{self.name}'" * bool(self.name)
         elif self.name:
             what = f"the transistor '{self.name}'"
@@ -168,13 +175,17 @@ class Structure:
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """`steps` are those of each device in turn, and `sequence` is as read for the first."""
+    """`steps` are those of each device in turn, and `sequence` is as read for the first.
+
+    `checks` are measured between the visits, to watch for drift. They have no place in the list of points.
+    """
 
     sequence: Sequence
     steps: tuple[PlannedStep, ...]
     visits: tuple[Visit, ...]
     subsites: Subsites
     closing_prompts: tuple[str, ...]
+    checks: tuple[PlannedStep, ...] = ()
 
     def __len__(self) -> int:
         return self.visits[-1].indices.stop
@@ -195,6 +206,8 @@ class Plan:
         return tuple(dict.fromkeys(step.device for step in self.steps))
 
     def structure(self, visit: Visit) -> Structure:
+        if visit.step.place:
+            return visit.step.place
         die, role, entry = visit.site.die, visit.step.role, visit.step.device.entry
         if not role.is_dummy:
             subsite = self.subsites.device[0] if visit.site.subsite is None else visit.site.subsite
@@ -204,7 +217,7 @@ class Plan:
         return Structure(die, role, self.subsites.open if role is Role.OPEN else self.subsites.short)
 
     def structures(self) -> set[Structure]:
-        return set(map(self.structure, self.visits))
+        return {*map(self.structure, self.visits), *(step.place for step in self.checks if step.place)}
 
     @property
     def has_several_devices(self) -> bool:

@@ -1,6 +1,7 @@
 """Making the plan. Whatever is wrong with a sequence is found here, before any instrument is touched."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from extraction.core.roles import Role
 from station.config.bench import Bench
@@ -14,6 +15,7 @@ from station.planning import timing
 from station.planning.expansion import count_points
 from station.planning.plan import Plan, PlannedDevice, PlannedStep, Visit
 from station.planning.specs.measurable import require_measurable
+from station.planning.standards import check_calibration, check_places, drift_checks, placed
 from station.planning.step_planner import StepPlanner
 
 MAX_POINTS = 1_000_000
@@ -62,7 +64,12 @@ class _Planner:
                     require_measurable(steps, file.document)
             by_device.append(steps)
         every_step = tuple(step for steps in by_device for step in steps)
-        return Plan(self._sequence, every_step, self._visits(by_device), self._subsites, closing_prompts)
+        plan = Plan(self._sequence, every_step, self._visits(by_device), self._subsites, closing_prompts)
+        first = next(iter(self._files.values()))
+        planner = StepPlanner(every_step[0].device, first.document, self._bench, is_stored=self._is_stored)
+        plan = replace(plan, checks=drift_checks(plan, first, planner))
+        check_places(plan, first)
+        return plan
 
     def _steps(self, device: PlannedDevice, file: SequenceFile) -> tuple[list[PlannedStep], tuple[str, ...]]:
         """With the prompts that follow the last."""
@@ -76,7 +83,8 @@ class _Planner:
                 prompts = []
         if not steps:
             raise self._error(["steps"], "no step measures anything", "Add a step with a role.")
-        return steps, tuple(prompts)
+        check_calibration(steps, file)
+        return placed(steps, file), tuple(prompts)
 
     def _check_size(self) -> None:
         sequence = self._sequence
@@ -99,7 +107,11 @@ class _Planner:
         first, measuring, waiting = 0, 0.0, 0.0
         for site, step in self._route(by_device):
             last = visits[-1] if visits else None
-            moves = not last or last.site != site or last.step.role.is_dummy or step.role.is_dummy
+            moves = (
+                not last
+                or last.site != site
+                or not (last.step.role.is_of_transistor and step.role.is_of_transistor)
+            )
             waiting += timing.seconds_to_reach(self._sequence, site, last.site if last else None, moves)
             visits.append(Visit(len(visits), site, step, first, measuring, waiting))
             first += len(step.setpoints)
@@ -107,13 +119,15 @@ class _Planner:
         return tuple(visits)
 
     def _route(self, by_device: list[list[PlannedStep]]) -> Iterator[tuple[Site, PlannedStep]]:
-        """A dummy that devices share is measured with the first of them."""
+        """A dummy that devices share is measured with the first of them, and so are the standards."""
         wafer, temperatures = self._sequence.wafer, self._sequence.temperatures
         devices = [(steps[0].device.entry.subsite, steps) for steps in by_device]
         if not self._sequence.devices and self._subsites.device[1:]:
             devices = [(subsite, by_device[0]) for subsite in self._subsites.device]
         dies = wafer.route() if wafer else (None,)
-        for temperature in temperatures.expand() if temperatures else (None,):
+        setpoints = temperatures.expand() if temperatures else [None]
+        for temperature in setpoints:
+            has_standards = temperature == setpoints[0] or self._sequence.calibration.repeat != "never"
             for die in dies:
                 has_dummies = die == dies[0] or (wafer is not None and wafer.dummies == "each-die")
                 first_users: dict[tuple[Role, int | None], int | None] = {}
@@ -122,7 +136,8 @@ class _Planner:
                     site = Site(die, subsite, temperature, structure=entry.name)
                     for step in steps:
                         first = first_users.setdefault((step.role, entry.own_dummy(step.role)), subsite)
-                        if not step.role.is_dummy or (has_dummies and subsite == first):
+                        is_due = has_standards and die == dies[0] if step.standard else has_dummies
+                        if step.role.is_of_transistor or (is_due and subsite == first):
                             yield site, step
 
 

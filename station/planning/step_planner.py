@@ -61,7 +61,7 @@ class StepPlanner:
             seconds = timing.seconds_to_explore(self._sequence, settle, rf, step) / len(setpoints)
         return PlannedStep(
             number=number,
-            name=step.name or step.role.value,
+            name=step.name or _usual_name(step),
             role=step.role,
             prompts=prompts,
             drives=drives,
@@ -74,6 +74,7 @@ class StepPlanner:
             refused=refused,
             device=self._device,
             auto=step if step.role is Role.AUTO else None,
+            standard=step.standard,
         )
 
     def _check_room_to_explore(self, position: int) -> None:
@@ -151,7 +152,8 @@ class StepPlanner:
         if step.frequency:
             self._check_in_band(step.frequency, stimulus, path)
             stimulus = Stimulus("linear", (Segment(step.frequency, step.frequency, 1),))
-        return VnaSettings(stimulus, power, rf.if_bandwidth, rf.averages, rf.allow_uncalibrated)
+        for_switch = step.role is Role.SWITCH_TERMS
+        return VnaSettings(stimulus, power, rf.if_bandwidth, rf.averages, rf.allow_uncalibrated, for_switch)
 
     def _check_lowest_power(self, base: float, collector: float, path: list[str | int]) -> None:
         vna = self._bench.vna if self._bench and not self._is_stored else None
@@ -168,3 +170,10 @@ class StepPlanner:
         if band and not band.segments[0].start <= frequency <= band.segments[-1].stop:
             problem = f"{format_quantity(frequency, 'Hz')} is outside the sequence's frequencies"
             raise self._error([*path, "frequency"], problem, "Choose one that the calibration covers.")
+
+
+def _usual_name(step: Step) -> str:
+    """`hot`, or for standards of which there may be several, `line 900 µm` and `short reflect`."""
+    if step.role is Role.LINE:
+        return f"line {format_quantity(step.length, 'm')}"
+    return " ".join(filter(None, (step.kind, "pad" * (step.use == "deembed"), step.role)))

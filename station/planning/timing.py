@@ -51,3 +51,10 @@ def format_duration(seconds: float) -> str:
     if minutes >= 60:
         return f"{minutes // 60} h {minutes % 60:02d} min"
     return f"{minutes} min {rest:02d} s" if minutes else f"{rest} s"
+
+
+def format_age(seconds: float) -> str:
+    """`12 min`, `3.5 h` or `4 days`."""
+    if seconds < 5400:
+        return f"{max(0.0, seconds) / 60:.0f} min"
+    return f"{seconds / 3600:.1f} h" if seconds < 48 * 3600 else f"{seconds / 86400:.0f} days"

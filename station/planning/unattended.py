@@ -23,6 +23,12 @@ def _unconfirmable_task(plan: Plan, bench: Bench) -> str | None:
     if plan.has_several_devices and not bench.prober:
         return "a move to another die or device, as the bench has no prober"
     structures = plan.structures()
+    if any(
+        structure.standard and (not bench.prober or structure.subsite is None) for structure in structures
+    ):
+        return "a move by hand to or from a standard, which no DC check may confirm"
+    if any(not bench.prober or (step.place and step.place.subsite is None) for step in plan.checks):
+        return "a move by hand to check for drift"
     by_hand = not bench.prober or any(structure.subsite is None for structure in structures)
     can_check = all(contact_levels(device.sequence).can_check for device in plan.devices)
     if by_hand and len(structures) > 1 and not can_check:

@@ -6,8 +6,9 @@ from functools import partial
 from typing import Any
 
 from extraction.core.errors import InputError
-from extraction.core.measurements import SIMULATED, Dataset
+from extraction.core.measurements import ROOM_TEMPERATURE, SIMULATED, Dataset
 from extraction.core.notice import Progress
+from extraction.correction.pad_elements import pad_elements
 from extraction.vbic.options import VbicOptions
 from station.analysis.device import Recipe, analyse_device, failed_device
 from station.analysis.devices import RunDevice
@@ -20,6 +21,7 @@ from station.core.specs import DeviceResult, SpecLimit
 from station.report import choice
 from station.report.detail import Detail, describe_device
 from station.report.request import ReportRequest
+from station.views.calibration import CorrectionView
 from station.views.layers import Layer, layers
 from station.views.notices import Finding, NoticeBook
 from station.views.sizes import Sizes, compare_sizes
@@ -39,6 +41,7 @@ class Content:
     reasons: Mapping[str, str]
     findings: Sequence[Finding]
     sizes: Sizes | None
+    corrections: Sequence[CorrectionView] = ()
 
     @property
     def is_simulated(self) -> bool:
@@ -72,7 +75,9 @@ def gather(request: ReportRequest, progress: Progress | None = None) -> Content:
         details = map_devices(describe, wanted, jobs=request.jobs, progress=progress)
         lost = [failed_device(Site(name=o.name), o.error) for o in details if o.error]
     shown = [outcome.result for outcome in details if outcome.result]
-    if not run and len(devices) <= 1 and all(s.role.is_dummy for detail in shown for s in detail.sources):
+    corrections = _corrections(subject, names.index(shown[0].name) if shown and shown[0].name in names else 0)
+    is_bare = not run and len(devices) <= 1 and not any(view.calibration for view in corrections)
+    if is_bare and all(s.role.is_dummy for detail in shown for s in detail.sources):
         remedy = "`hbt-station inspect` shows what was read."
         raise InputError("there is no measurement of a transistor", request.paths[0], remedy=remedy)
     book = NoticeBook([*subject.notices([*judged, *lost]), *(n for detail in shown for n in detail.notices)])
@@ -90,7 +95,23 @@ def gather(request: ReportRequest, progress: Progress | None = None) -> Content:
         chosen,
         book.findings(),
         sizes,
+        corrections,
     )
+
+
+def _corrections(subject: Subject, shown: int) -> list[CorrectionView]:
+    """Each calibration of the first device that is shown. The first view has its pads too, and the checks."""
+    try:
+        dataset = subject.devices[shown].load() if subject.devices else Dataset()
+    except InputError:  # the device's own result says so
+        dataset = Dataset()
+    first, *rest = dataset.calibrations or (None,)
+    checks = subject.run.checks if subject.run else ()
+    views = [
+        CorrectionView(first, pad_elements(dataset, ROOM_TEMPERATURE), checks),
+        *map(CorrectionView, rest),
+    ]
+    return [view for view in views if view]
 
 
 def _judge(recipe: Recipe, dataset: Dataset, progress: Progress | None) -> list[DeviceResult]:

@@ -23,6 +23,7 @@ from station.core.specs import RESULT_LABELS, RESULT_UNITS
 from station.report.content import Content
 from station.report.drawing.plot import Plot, draw
 from station.report.pictures import pictures
+from station.views.figures.calibration import correction_figures
 from station.views.figures.sweep import describe_bias
 from station.views.layers import are_good, leading_names, where_values_are
 from station.views.tables import MARKS, POINT_COLUMNS, estimate_cells, merit_bias
@@ -73,6 +74,7 @@ def render(content: Content, progress: Progress | None = None) -> str:
     environment.globals.update(
         draw=drawn,
         pictures=pictures,
+        correction_figures=correction_figures,
         where_values_are=where_values_are,
         cells=estimate_cells,
         merit_bias=merit_bias,

@@ -50,6 +50,8 @@ def describe(event: events.Event) -> str | None:
             return f"step {name} at {site}" if str(site) else f"step {name}"
         case events.CalibrationRead(calibration):
             return f"calibration {calibration.state} {calibration.name}".strip()
+        case events.DriftChecked() if not event.is_reference:
+            return f"check for drift, {event.verdict}: {event.finding}"
         case events.ChuckRead(temperature, setpoint, phase) if setpoint is not None:
             return f"chuck {phase} at {temperature:.1f} °C, set to {setpoint:g} °C"
         case events.PointStored(measurement):

@@ -13,6 +13,7 @@ from station.config.loading import BenchFile, SequenceFile
 from station.config.options import all_spec_limits, small_signal_options, vbic_options
 from station.core.paths import command_line, is_run
 from station.planning.planner import device_entries
+from station.run.reuse import run_calibration
 from station.store.records import RunInfo
 
 
@@ -38,6 +39,7 @@ def describe_run(
         simulation=simulation,
         sequence_origin=sequence.origin,
         devices=tuple(device_entries(sequence)),
+        calibration=run_calibration(sequence),
     )
 
 

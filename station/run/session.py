@@ -28,6 +28,7 @@ from station.run.log import RunLog
 from station.run.new_run import describe_run, make_run_folder
 from station.run.recovery import make_safe, warning_if_live
 from station.run.signals import Guard
+from station.run.simulated_standards import with_standards
 from station.run.simulation import Simulation
 from station.run.watching import replay
 from station.store import RunReader
@@ -90,7 +91,7 @@ class Session:
             settings, process = None, None
             if isinstance(bench, Simulation):
                 make_plan(sequence)  # a mistake shows before the simulators start
-                settings, time_scale = bench.settings(sequence), bench.time_scale
+                settings, time_scale = with_standards(bench.settings(sequence), sequence), bench.time_scale
                 bench, process = _simulate(settings, resources)
             plan = make_plan(sequence, bench.bench)
             info = describe_run(sequence, bench, len(plan), labels or {}, settings)

@@ -19,7 +19,9 @@ def replay(run: RunReader, publish: Listener) -> None:
     for measurement in run.measurements(traces=False):
         publish(events.PointStored(measurement))
     for _, event in run.journal():
-        if isinstance(event, events.PointsChosen | events.PointsSkipped | events.Noticed):
+        if isinstance(
+            event, events.PointsChosen | events.PointsSkipped | events.Noticed | events.DriftChecked
+        ):
             publish(event)
 
 

@@ -1,6 +1,6 @@
 """Stored measurements as the types that extraction takes, live and offline alike."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
@@ -13,6 +13,8 @@ from extraction.core.roles import Role
 from station.core.measurement import Leads, Measurement, bias_of
 from station.core.site import Site
 
+ToSweep = Callable[[Measurement, Leads | None], Sweep]
+
 
 def build_dataset(
     run_name: str,
@@ -20,7 +22,9 @@ def build_dataset(
     device: Site,
     emitter: Emitter | None,
     measurements: Sequence[Measurement],
+    corrected: ToSweep | None = None,
 ) -> Dataset:
+    corrected = corrected or to_sweep
     leads = {m.site.temperature: m.leads for m in measurements if m.leads}
     sweeps: list[Sweep] = []
     curves, power_sweeps, notices = [], [], []
@@ -32,12 +36,12 @@ def build_dataset(
         own_leads = leads.get(first.site.temperature)
         if first.role is Role.POWER:
             free = [m for m in points if Flag.COMPLIANCE not in m.flags]
-            power_sweeps += [_power_sweep(free, own_leads)] if free else []
+            power_sweeps += [_power_sweep(free, own_leads, corrected)] if free else []
             if len(free) < len(points):
                 message = f"{len(points) - len(free)} input powers in compliance are left out"
                 notices.append(Notice("compliance", message, "Raise it, if that is safe.", first.step_name))
         elif first.trace:
-            sweeps += [to_sweep(m, own_leads) for m in points]
+            sweeps += [corrected(m, own_leads) for m in points]
         else:
             curves.append(_dc_curve(points, own_leads))
     metadata = {**labels, **({"die": f"{device.die[0]},{device.die[1]}"} if device.die else {})}
@@ -87,11 +91,12 @@ def _dc_curve(points: Sequence[Measurement], leads: Leads | None) -> DcCurve:
     )
 
 
-def _power_sweep(points: Sequence[Measurement], leads: Leads | None) -> PowerSweep:
+def _power_sweep(points: Sequence[Measurement], leads: Leads | None, corrected: ToSweep) -> PowerSweep:
     first = points[0]
     assert first.trace is not None
     pin = np.array([m.pin for m in points], dtype=float)
-    s21 = np.array([m.trace.s[0, 1, 0] for m in points if m.trace])
+    sweeps = [corrected(m, leads) for m in points if m.trace]
+    s21 = np.array([sweep.s[0, 1, 0] for sweep in sweeps])
     return PowerSweep(
         frequency=float(first.trace.frequency[0]),
         pin=pin,
@@ -102,7 +107,7 @@ def _power_sweep(points: Sequence[Measurement], leads: Leads | None) -> PowerSwe
         base_forced=first.modes["base"],
         source=first.step_name,
         temperature=_temperature(first),
-        flags=_doubts(points),
+        flags=doubts_among(flag for sweep in sweeps for flag in sweep.flags),
     )
 
 

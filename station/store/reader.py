@@ -15,16 +15,28 @@ from extraction.core.roles import Role
 from station.core.measurement import Leads, Measurement
 from station.core.paths import DATABASE, command_line, run_folder
 from station.core.site import Site
-from station.events import Event, Noticed, PointsChosen, PointsSkipped, State, StateChanged, VisitStarted
+from station.events import (
+    DriftChecked,
+    Event,
+    Noticed,
+    PointsChosen,
+    PointsSkipped,
+    State,
+    StateChanged,
+    VisitStarted,
+)
 from station.store import rows
+from station.store.correcting import RunCorrection
 from station.store.database import damaged, open_database
 from station.store.datasets import build_dataset
 from station.store.locks import run_is_locked
 from station.store.records import RunInfo, Start, deaths, from_json
+from station.store.traces import FREQUENCY_TYPE, S_TYPE
 
 _BATCH = 500
 _NO_END = 2**62
-_DUMMY = "role IN ('open', 'short')"
+_STANDARD = f"role IN {tuple(role.value for role in Role if role.is_standard)}"
+_OF_DEVICE = f"role NOT IN {tuple(role.value for role in Role if not role.is_of_transistor)}"
 _NOT_VOID = "number NOT IN (SELECT number FROM voids)"
 _AT_SITE = "die_column IS ? AND die_row IS ? AND subsite IS ? AND (? IS NULL OR setpoint = ?)"
 
@@ -34,6 +46,7 @@ class RunReader:
         self.folder = run_folder(Path(path))
         self._db = open_database(self.folder, writable=False)
         self._grids: dict[int, Any] = {}
+        self._checks: dict[int, DriftChecked] = {}
         self.info = from_json(RunInfo, self._query("SELECT info FROM run")[0][0])
 
     def __enter__(self) -> Self:
@@ -85,6 +98,32 @@ class RunReader:
         return [
             event for (text,) in found if isinstance(event := rows.event_from("choice", text), PointsChosen)
         ]
+
+    def checks(self) -> list[DriftChecked]:
+        """The sweeps that were taken to watch for drift."""
+        query = "SELECT id, data FROM journal WHERE kind = 'check' AND id > ? ORDER BY id"
+        for number, text in self._query(query, next(reversed(self._checks), 0)):
+            if isinstance(event := rows.event_from("check", text), DriftChecked):
+                self._checks[number] = event
+        return list(self._checks.values())
+
+    def standards(self, setpoint: float | None, traces: bool = True) -> list[Measurement]:
+        """Those in use at this setpoint, else the first that the run measured."""
+        query = f"SELECT setpoint FROM points WHERE {_STANDARD} AND {_NOT_VOID}"
+        found = self._query(f"{query} ORDER BY setpoint IS NOT ?, number LIMIT 1", setpoint)
+        return self._in_use(f"{_STANDARD} AND setpoint IS ?", *found[0], traces=traces) if found else []
+
+    def last_number(self, site: Site | None = None) -> int:
+        place, values = (_AT_SITE, _site_values(site)) if site else ("1", ())
+        return int(self._query(f"SELECT max(number) FROM points WHERE {place}", *values)[0][0] or 0)
+
+    def sites_after(self, number: int) -> list[Site]:
+        """Those with a later point that is no standard, in the order of their last ones."""
+        query = (
+            f"SELECT die_column, die_row, subsite, setpoint FROM points WHERE number > ? AND NOT {_STANDARD} "
+            "GROUP BY 1, 2, 3, 4 ORDER BY max(number)"
+        )
+        return [self._site(*place) for place in self._query(query, number)]
 
     def in_use(self, indices: range) -> list[Measurement]:
         """The measurements in use of these points of the plan."""
@@ -172,15 +211,16 @@ class RunReader:
         query = (
             "SELECT die_column, die_row, subsite FROM points WHERE {} GROUP BY 1, 2, 3 ORDER BY min(number)"
         )
-        found = self._query(query.format(f"NOT {_DUMMY} AND {_NOT_VOID}")) or self._query(query.format("1"))
+        found = self._query(query.format(f"{_OF_DEVICE} AND {_NOT_VOID}")) or self._query(query.format("1"))
         return [self._site(column, row, subsite, None) for column, row, subsite in found]
 
     def dataset(self, site: Site, *, before: int | None = None, sweeps: bool = True) -> Dataset:
         """The device's measurements in use, at the site's temperature, or at all if it names none.
 
+        The sweeps are corrected by the run's standards, if it has any.
         `before` leaves out that number and later ones. Without `sweeps`, only DC and power sweeps are read.
         """
-        kinds = f"NOT {_DUMMY}" if sweeps else "(grid IS NULL OR role = 'power')"
+        kinds = _OF_DEVICE if sweeps else "(grid IS NULL OR role = 'power')"
         own = self._in_use(f"{_AT_SITE} AND number < ? AND {kinds}", *_site_values(site), before or _NO_END)
         sites = dict.fromkeys(m.site for m in own) or [site]
         dummies = [m for each in sites for m in self._dummies(each) if m.number < (before or _NO_END)]
@@ -189,7 +229,7 @@ class RunReader:
     def point_dataset(self, number: int) -> Dataset:
         """One measurement, with the dummies of its site."""
         measurement = self.measurement(number)
-        dummies = [] if measurement.role.is_dummy else self._dummies(measurement.site)
+        dummies = self._dummies(measurement.site) if measurement.role.is_of_transistor else []
         return self._build(measurement.site, [*dummies, measurement])
 
     def _dummies(self, site: Site) -> list[Measurement]:
@@ -212,14 +252,19 @@ class RunReader:
     def _build(self, site: Site, measurements: list[Measurement]) -> Dataset:
         entry = self.info.device_at(site.subsite)
         device = replace(site.device, structure=entry.name)
-        dataset = build_dataset(
-            self.folder.resolve().name, self.info.labels, device, entry.emitter, measurements
-        )
+        correction, name = RunCorrection(self), self.folder.resolve().name
+        dataset = build_dataset(name, self.info.labels, device, entry.emitter, measurements, correction.sweep)
+        setpoints = [m.site.temperature for m in measurements] or self._setpoints(site)
+        dataset = correction.completed(dataset, list(dict.fromkeys(setpoints)))
         return replace(dataset, simulated=self.is_simulated).with_doubts_noticed()
 
-    def _in_use(self, condition: str, *values: object) -> list[Measurement]:
+    def _setpoints(self, site: Site) -> list[float | None]:
+        query = f"SELECT setpoint FROM points WHERE {_AT_SITE} ORDER BY number"
+        return [setpoint for (setpoint,) in self._query(query, *_site_values(site))] or [site.temperature]
+
+    def _in_use(self, condition: str, *values: object, traces: bool = True) -> list[Measurement]:
         """Of each planned point, the latest measurement that is not void."""
-        latest = {m.index: m for m in self._select(f"{condition} AND {_NOT_VOID}", *values)}
+        latest = {m.index: m for m in self._select(f"{condition} AND {_NOT_VOID}", *values, traces=traces)}
         return [latest[index] for index in sorted(latest)]
 
     def _select(
@@ -237,8 +282,8 @@ class RunReader:
     def _trace(self, grid: int, s: bytes) -> Trace:
         if grid not in self._grids:
             [(frequency,)] = self._query("SELECT frequency FROM grids WHERE id = ?", grid)
-            self._grids[grid] = np.frombuffer(frequency, rows.FREQUENCY_TYPE)
-        return Trace(self._grids[grid], np.frombuffer(s, rows.S_TYPE).reshape(-1, 2, 2))
+            self._grids[grid] = np.frombuffer(frequency, FREQUENCY_TYPE)
+        return Trace(self._grids[grid], np.frombuffer(s, S_TYPE).reshape(-1, 2, 2))
 
     def _events(self, kind: str) -> list[Event]:
         found = self._query("SELECT data FROM journal WHERE kind = ? ORDER BY id", kind)

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from pydantic import ConfigDict, TypeAdapter
 
 from drivers.protocols import Calibration, Identity, Position
+from extraction.core.calibration import CalibrationSettings, Standard
 from extraction.smallsignal.options import Options
 from extraction.vbic.options import VbicOptions
 from station.core.device import DeviceEntry
@@ -20,6 +21,37 @@ AFTER_BREAKDOWN = "an earlier point of the sweep reached its stop current"
 AFTER_UNREACHED = "an earlier point of the sweep did not reach its target"
 NOT_NEEDED = "the autopilot needed no more points"
 CURVE_ENDINGS = (AFTER_COMPLIANCE, AFTER_BREAKDOWN, AFTER_UNREACHED, NOT_NEEDED)  # what ends so is whole
+
+
+@dataclass(frozen=True)
+class AnalyserState:
+    """What standards hold for: one analyser, with one correction of its own."""
+
+    identity: str
+    calibration: Calibration
+    date: str
+
+
+@dataclass(frozen=True)
+class BorrowedStandard:
+    """`trace` is as `traces.trace_text` gives it. `is_raw` says that the analyser's correction was off."""
+
+    name: str
+    standard: Standard
+    trace: tuple[str, str]
+    is_raw: bool = False
+
+
+@dataclass(frozen=True)
+class RunCalibration:
+    """`planned` counts the run's own standards. The rest is of those that it reuses from `origin`."""
+
+    settings: CalibrationSettings = field(default_factory=CalibrationSettings)
+    planned: int = 0
+    borrowed: tuple[BorrowedStandard, ...] = ()
+    time: float | None = None
+    origin: str = ""
+    analyser: AnalyserState | None = None
 
 
 @dataclass(frozen=True)
@@ -44,6 +76,7 @@ class RunInfo:
     sequence_origin: str = ""
     devices: tuple[DeviceEntry, ...] = ()
     by_hand: bool = False
+    calibration: RunCalibration | None = None
 
     def device_at(self, subsite: int | None) -> DeviceEntry:
         return next((entry for entry in self.devices if entry.subsite in (None, subsite)), DeviceEntry())
@@ -67,6 +100,13 @@ class Start:
     @property
     def is_simulated(self) -> bool:
         return any(identity.is_simulated for identity in self.identities.values())
+
+
+def analyser_state(start: Start) -> AnalyserState | None:
+    identity = start.identities.get(start.settings.get("analyser", ""))
+    if not (identity and start.calibration):
+        return None
+    return AnalyserState(f"{identity.model} {identity.serial}", start.calibration, start.calibration_date)
 
 
 _Record = TypeVar("_Record", RunInfo, Start)

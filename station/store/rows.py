@@ -7,16 +7,18 @@ from dataclasses import asdict
 from typing import Any
 
 from drivers.protocols import Calibration, Reading, Trace
+from extraction.core.calibration import Standard
 from extraction.core.estimate import finite_or_none
 from extraction.core.flags import Flag
 from extraction.core.notice import Notice
 from extraction.core.roles import Role
+from extraction.correction.definitions import STANDARD_KEYS, read_stated, stated_text
 from station import events
 from station.core.measurement import Measurement, Readings
 from station.core.site import Site
+from station.store.traces import trace_from, trace_text
 
 POINT_COLUMNS = "plan_index, visit, die_column, die_row, subsite, setpoint, role, data"
-FREQUENCY_TYPE, S_TYPE = "<f8", "<c16"
 
 _PLAIN = ("step", "step_name", "curve", "time", "modes", "levels", "pin", "chuck_temperature", "ends_step")
 _READINGS = ("before", "after", "driven")
@@ -26,6 +28,7 @@ def point_row(measurement: Measurement) -> tuple[Any, ...]:
     """The values of `POINT_COLUMNS`."""
     data = {key: getattr(measurement, key) for key in (*_PLAIN, "leads", "flags", "target")}
     data |= {key: _readings_json(getattr(measurement, key)) for key in _READINGS}
+    data |= {"standard": stated_text(measurement.standard)} if measurement.standard else {}
     site = measurement.site
     place = (*(site.die or (None, None)), site.subsite, site.temperature)
     return measurement.index, measurement.visit, *place, measurement.role.value, json.dumps(data)
@@ -48,6 +51,9 @@ def measurement_from(
         number=number,
         void=void or "",
         target=data.get("target"),
+        standard=Standard(Role(role), **read_stated(data["standard"], STANDARD_KEYS))
+        if "standard" in data
+        else None,
         **{key: data[key] for key in _PLAIN},
         **{key: _readings_from(data[key]) for key in _READINGS},
     )
@@ -93,6 +99,11 @@ def choice_row(choice: events.PointsChosen) -> tuple[str, str]:
     return "choice", json.dumps(_with_indices(choice), ensure_ascii=False)
 
 
+def check_row(check: events.DriftChecked) -> tuple[str, str]:
+    data = vars(check) | {"site": asdict(check.site), "trace": trace_text(check.trace)}
+    return "check", json.dumps(data, ensure_ascii=False)
+
+
 def _with_indices(event: events.PointsSkipped | events.PointsChosen) -> dict[str, Any]:
     return asdict(event) | {"indices": [event.indices.start, event.indices.stop]}
 
@@ -114,6 +125,8 @@ def event_from(kind: str, text: str) -> events.Event:
             return events.CalibrationRead(Calibration(**data))
         case "skip":
             return events.PointsSkipped(**data | {"indices": range(*data["indices"])})
+        case "check":
+            return events.DriftChecked(**data | {"trace": trace_from(*data["trace"])})
         case "choice":
             return events.PointsChosen(**data | {"indices": range(*data["indices"])})
         case _:

@@ -12,11 +12,12 @@ from extraction.core.notice import Notice
 from station.core.errors import StoreError
 from station.core.measurement import Measurement
 from station.core.paths import DATABASE
-from station.events import Event, PointsChosen, VisitStarted
+from station.events import DriftChecked, Event, PointsChosen, VisitStarted
 from station.store import rows
 from station.store.database import SCHEMA, is_on_network, open_database
 from station.store.locks import lock_run
 from station.store.records import RunInfo, Start, to_json
+from station.store.traces import FREQUENCY_TYPE, S_TYPE
 
 # Stopping while this much is free leaves room for the log, the last state and the results.
 RESERVE_BYTES = 20_000_000
@@ -65,8 +66,8 @@ class RunWriter:
         """Stores the measurement and gives its number."""
         trace, grid, s = measurement.trace, None, None
         if trace:
-            grid = self._grid(trace.frequency.astype(rows.FREQUENCY_TYPE).tobytes())
-            s = trace.s.astype(rows.S_TYPE).tobytes()
+            grid = self._grid(trace.frequency.astype(FREQUENCY_TYPE).tobytes())
+            s = trace.s.astype(S_TYPE).tobytes()
         values = (*rows.point_row(measurement), grid, s)
         insert = f"INSERT INTO points ({rows.POINT_COLUMNS}, grid, s) VALUES ({', '.join('?' * len(values))})"
         with self._transaction():
@@ -83,6 +84,9 @@ class RunWriter:
     def add_choice(self, choice: PointsChosen) -> None:
         """Apart from other events, as the run must not go on without it."""
         self._add_to_journal(rows.choice_row(choice))
+
+    def add_check(self, check: DriftChecked) -> None:
+        self._add_to_journal(rows.check_row(check))
 
     def add_event(self, event: Event) -> None:
         if row := rows.journal_row(event):

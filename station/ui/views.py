@@ -94,4 +94,13 @@ VIEWS = {
         has_data=lambda board: any(step.site.die for step in board.points.steps),
     ),
     "log": View("Log", "all warnings, and the run's log", ("warnings log", "", ""), "warnings"),
+    "calibration": View(
+        "Cal",
+        "the calibration with standards, the pads, and the checks for drift",
+        ("gallery", "correction", ""),
+        source=plots.calibration_plots,
+        when_empty="There is nothing to plot: no lines, no dummies and no check for drift.",
+        has_data=lambda board: board.correction,
+    ),
 }
+KEYS = {name: str(number % 10) for number, name in enumerate(VIEWS, start=1)}

@@ -1,4 +1,4 @@
-"""All that a kit does to a device's sweeps. A kit with no standards does nearly nothing, and costs nothing."""
+"""All that a kit does to a device's sweeps. With no standards, scikit-rf is not even loaded."""
 
 from __future__ import annotations
 
@@ -61,7 +61,11 @@ def kits_by_temperature(kit: Kit) -> list[Kit]:
     found: list[float] = []
     for sweep in kit.sweeps:
         is_new = all(abs((sweep.temperature or 0.0) - other) > SAME_TEMPERATURE for other in found)
-        found += [sweep.temperature] if sweep.role is Role.THRU and sweep.temperature is not None and is_new else []
+        found += (
+            [sweep.temperature]
+            if sweep.role is Role.THRU and sweep.temperature is not None and is_new
+            else []
+        )
 
     def is_at(sweep: Sweep, temperature: float) -> bool:
         return sweep.temperature is not None and abs(sweep.temperature - temperature) <= SAME_TEMPERATURE
@@ -85,7 +89,7 @@ def flagged(sweep: Sweep, flag: Flag) -> Sweep:
 
 
 def turned_over(sweeps: Iterable[Sweep]) -> Notice | None:
-    """On raw data, a reflect of the other kind gives as sound a calibration, with each S11 and S22 negated."""
+    """On raw data, a reflect of the other kind gives a sound calibration, with S11 and S22 negated."""
     signs = {Role.OPEN: 1, Role.SHORT: -1, **dict.fromkeys(COLD, 1)}
     known = [s for s in sweeps if s.as_measured and s.role in signs and s.frequency[0] <= _STILL_LUMPED]
     if not known or any((signs[s.role] * s.s[0].diagonal().real > 0).any() for s in known):

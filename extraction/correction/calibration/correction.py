@@ -39,7 +39,9 @@ class Correction:
                 _solved.clear()
             solution = _solved[key] = solve(method, sweeps, kit.settings)
         self._terms = solution.terms
-        self.report: CalibrationReport = replace(assess(replace(kit, sweeps=tuple(sweeps)), method, solution), kit=kit)
+        self.report: CalibrationReport = replace(
+            assess(replace(kit, sweeps=tuple(sweeps)), method, solution), kit=kit
+        )
         self._on_grid: dict[bytes, Calibration] = {}
         thru = next(s for s in map(standard_of, sweeps) if s.role is Role.THRU and s.use == "calibrate")
         left_out = [standard for standard in map(standard_of, sweeps) if standard.use == "verify"]
@@ -51,7 +53,7 @@ class Correction:
         self.uncertainty = principal(changes, most=1)
 
     def apply(self, sweep: Sweep) -> tuple[Sweep, list[Notice]]:
-        """One that has a plane, or has lost its pads, comes back untouched. Raises if the grids do not allow it."""
+        """One with a plane, or without its pads, comes back untouched. Raises if its grid is unfit."""
         if sweep.plane or sweep.deembedded:
             return sweep, []
         grid, notices = self.report.frequency, []
@@ -60,16 +62,22 @@ class Correction:
         both = f"it has {describe_grid(sweep.frequency)}, and the standards {describe_grid(grid)}"
         remedy = "Measure the device and the standards with one sweep."
         if not covered.any():
-            raise InputError(f"lies outside the calibration's frequencies: {both}", sweep.source, remedy=remedy)
+            raise InputError(
+                f"lies outside the calibration's frequencies: {both}", sweep.source, remedy=remedy
+            )
         if not all_on(frequency, grid):
             if not self._is_smooth():
-                problem = f"is on another frequency grid, and the error terms turn too fast to interpolate: {both}"
+                problem = (
+                    f"is on another frequency grid, and the error terms turn too fast to interpolate: {both}"
+                )
                 raise InputError(problem, sweep.source, remedy=remedy)
             message = f"its frequency grid is not the standards', so the correction is interpolated: {both}"
             notices.append(Notice("calibration-interpolated", message, remedy, sweep.source))
         if outside := np.count_nonzero(~covered):
             band = describe_band(frequency[0], frequency[-1])
-            message = f"{outside} frequencies lie outside the standards' band and are left out; {band} remains"
+            message = (
+                f"{outside} frequencies lie outside the standards' band and are left out; {band} remains"
+            )
             notices.append(Notice("outside-calibration", message, remedy, sweep.source))
         valid = np.isfinite(sweep.s[covered]).all(axis=(1, 2), keepdims=True)
         s = self._corrector(frequency).apply_cal(network(frequency, np.where(valid, sweep.s[covered], 0))).s

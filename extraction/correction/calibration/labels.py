@@ -5,13 +5,10 @@ from itertools import combinations
 
 import numpy as np
 
-from extraction.core.arrays import Real
 from extraction.core.calibration import Standard
 from extraction.core.errors import InputError
 from extraction.core.measurements import Sweep
 from extraction.core.roles import Role
-from extraction.core.units import format_quantity
-from extraction.correction.calibration.models import LIGHT
 from extraction.correction.grids import describe_grid, is_same
 
 CHECK_IT = "Check its role and its name, and that both probes were down on it."
@@ -42,7 +39,9 @@ def check_standards(sweeps: Sequence[Sweep]) -> None:
             problem = f"the {one.role} {one.source} and the {other.role} {other.source} are swapped"
             raise InputError(problem, remedy="Each looks like the other. Exchange their names or subsites.")
     for sweep in wrong:
-        raise InputError(f"is given as a {sweep.role}, but looks like {seen[sweep]}", sweep.source, remedy=CHECK_IT)
+        raise InputError(
+            f"is given as a {sweep.role}, but looks like {seen[sweep]}", sweep.source, remedy=CHECK_IT
+        )
     thru = next(sweep for sweep in structures if sweep.role is Role.THRU)
     if looks_corrected(thru):
         _check_kinds([sweep for sweep in structures if sweep.role is Role.REFLECT])
@@ -69,7 +68,9 @@ def _check_grids(sweeps: Sequence[Sweep]) -> None:
             problem = f"is on another frequency grid: it has {own}, and {usual.source} has {others}{spacing}"
             raise InputError(problem, sweep.source, remedy="Measure all standards with one sweep.")
         if not np.isfinite(sweep.s).all():
-            raise InputError("has frequencies with no valid reading", sweep.source, remedy="Measure it again.")
+            raise InputError(
+                "has frequencies with no valid reading", sweep.source, remedy="Measure it again."
+            )
     if usual.frequency.size < _FEWEST_FREQUENCIES or usual.frequency[0] <= 0:
         problem = f"a calibration needs {_FEWEST_FREQUENCIES} frequencies or more, all above 0 Hz"
         raise InputError(problem, usual.source, remedy="Measure the standards over a band.")
@@ -97,7 +98,9 @@ def _appearances(sweeps: Sequence[Sweep]) -> dict[Sweep, str]:
         if np.median(passing[sweep] / passing[best]) > _TRANSMITS:
             seen[sweep] = "a thru or a line"
         else:
-            seen[sweep] = "a reflect" if np.median(np.sqrt(returned) / passing[best]) > _REFLECTS else "a match"
+            seen[sweep] = (
+                "a reflect" if np.median(np.sqrt(returned) / passing[best]) > _REFLECTS else "a match"
+            )
     return seen
 
 
@@ -111,6 +114,6 @@ def _check_kinds(reflects: Sequence[Sweep]) -> None:
         one, other = ("an open" if kind == "open" else "a short" for kind in seen[reflect])
         looks = one if one == other else f"{one} on port 1 and {other} on port 2"
         problem = f"is given as a reflect of kind {standard_of(reflect).kind}, but looks like {looks}"
-        raise InputError(problem, reflect.source, remedy="Check its kind, and that both probes were down on it.")
-
-
+        raise InputError(
+            problem, reflect.source, remedy="Check its kind, and that both probes were down on it."
+        )

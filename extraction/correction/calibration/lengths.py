@@ -30,7 +30,9 @@ def refractive_index(lines: Sequence[Sweep], permittivity: float | None) -> floa
         if lengths[a] != lengths[b]:
             index = (paths[b] - paths[a]) / (lengths[b] - lengths[a])
             seems = lengths[a] + (paths - paths[a]) / (index or np.nan)
-            slack = _PLACEMENT + _LENGTH_TOLERANCE * np.abs(lengths - lengths[a]) + blur / abs(index or np.nan)
+            slack = (
+                _PLACEMENT + _LENGTH_TOLERANCE * np.abs(lengths - lengths[a]) + blur / abs(index or np.nan)
+            )
             agree = np.abs(seems - lengths) <= slack
             is_real = _INDICES[0] <= index + blur / abs(lengths[b] - lengths[a]) and 0 < index <= _INDICES[1]
             fits.append(((is_real, agree.sum(), abs(lengths[b] - lengths[a])), index, seems, agree, (a, b)))
@@ -40,7 +42,9 @@ def refractive_index(lines: Sequence[Sweep], permittivity: float | None) -> floa
     if not agree.all():
         raise _misfits(lines, seems, agree, is_clear=count > 2)
     if permittivity and not 1 / _OTHER_PERMITTIVITY < index**2 / permittivity < _OTHER_PERMITTIVITY:
-        problem = f"the lengths give the lines a permittivity of {index**2:.3g}, and {permittivity:g} is stated"
+        problem = (
+            f"the lengths give the lines a permittivity of {index**2:.3g}, and {permittivity:g} is stated"
+        )
         raise InputError(problem, remedy="Check the lengths, which run from probe to probe.")
     return float(index)
 
@@ -71,10 +75,12 @@ def _impossible(one: Sweep, other: Sweep, index: float) -> InputError:
 def _misfits(lines: Sequence[Sweep], seems: Real, agree: np.ndarray, *, is_clear: bool) -> InputError:
     remedy = "Check the lengths, which run from probe to probe, and which is which."
     if not is_clear:
-        delays = (f"{_named(line)} {format_quantity(_extra_path(line, lines[0]) / LIGHT, 's', 3)}" for line in lines)
-        problem = f"a length is wrong, or two lines are swapped: the delays beyond the thru's are {', '.join(delays)}"
+        delays = (
+            f"{_named(line)} {format_quantity(_extra_path(line, lines[0]) / LIGHT, 's', 3)}" for line in lines
+        )
+        problem = f"a length is wrong or two lines are swapped; their extra delays are {', '.join(delays)}"
         return InputError(problem, remedy=remedy)
-    wrong = np.flatnonzero(~agree)
+    wrong = np.flatnonzero(~agree).tolist()
     lengths = np.array([standard_of(line).length for line in lines])
     for a, b in combinations(wrong, 2):
         if np.allclose(seems[[a, b]], lengths[[b, a]], rtol=_LENGTH_TOLERANCE, atol=2 * _PLACEMENT):

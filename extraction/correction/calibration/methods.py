@@ -40,7 +40,11 @@ def solve(method: str, sweeps: Sequence[Sweep], settings: CalibrationSettings) -
     try:
         with warnings.catch_warnings(), np.errstate(all="ignore"):
             warnings.simplefilter("ignore")  # of missing switch terms, which a second tier does not need
-            solution = _by_lines(sweeps, settings) if method in LINE_METHODS else _by_models(method, sweeps, settings)
+            solution = (
+                _by_lines(sweeps, settings)
+                if method in LINE_METHODS
+                else _by_models(method, sweeps, settings)
+            )
         if np.isfinite(list(solution.terms.values())).all():
             return solution
     except InputError:

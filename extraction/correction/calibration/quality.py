@@ -10,15 +10,15 @@ from extraction.core.calibration import CalibrationReport, CalibrationSettings, 
 from extraction.core.measurements import Sweep
 from extraction.core.notice import Notice
 from extraction.core.roles import Role
+from extraction.core.twoport import decibels
 from extraction.core.units import format_quantity
 from extraction.correction.calibration.labels import looks_corrected, standard_of
 from extraction.correction.calibration.methods import Solution, corrector
 from extraction.correction.calibration.models import LIGHT, NEPER, defined, matched_line, thru_delay
-from extraction.correction.definitions import METHODS
+from extraction.correction.definitions import LEAST_MARGIN, METHODS
 from extraction.correction.grids import describe_band
 from extraction.correction.networks import network
 
-LEAST_MARGIN = 20.0  # degrees: the usual rule for TRL
 REFLECT_INVERTED = "reflect-inverted"
 
 _POOR_RESIDUAL = -25.0  # dB
@@ -57,10 +57,6 @@ def assess(kit: Kit, method: str, solution: Solution) -> CalibrationReport:
 
 def described_plane(plane: str, method: str) -> str:
     return f"{plane}, by {METHODS[method]}"
-
-
-def decibels(ratio: Complex | Real | float) -> Real:
-    return np.asarray(20 * np.log10(np.maximum(np.abs(ratio), 1e-10)))
 
 
 def expected(standard: Standard, thru: Standard, kit: Kit, gamma: Complex | None) -> Complex | None:
@@ -122,9 +118,13 @@ def _notices(report: CalibrationReport, thru: Sweep, solution: Solution) -> Iter
     yield Notice("calibrated", message, severity="info")
     if solution.gamma is not None and not (settings.line_capacitance or settings.line_impedance):
         message = f"the reference impedance of {name} is the line's, and is taken for 50 Ω"
-        remedy = "Resistances scale with it, and capacitances against it. Give line_capacitance or line_impedance."
+        remedy = "Every element is off by as much as it is. Give line_capacitance or line_impedance."
         yield Notice("line-impedance", message, remedy)
-    if solution.gamma is None and standard_of(thru).length and not thru_delay(standard_of(thru), settings.permittivity):
+    if (
+        solution.gamma is None
+        and standard_of(thru).length
+        and not thru_delay(standard_of(thru), settings.permittivity)
+    ):
         message = "the thru has a length but no delay, so the other standards are taken to lie at its middle"
         yield Notice("thru-delay", message, "Give its delay, or the permittivity.", thru.source)
     if not looks_corrected(thru):
@@ -133,11 +133,15 @@ def _notices(report: CalibrationReport, thru: Sweep, solution: Solution) -> Iter
             remedy = "Errors of several percent remain in S21. Give them, unless the data is free of them."
             yield Notice("no-switch-terms", message, remedy)
         if _is_inverted(frequency, solution):
-            message = "the calibration turns every reflection over, as it does when a short is taken for an open"
+            message = (
+                "the calibration turns every reflection over, as it does when a short is taken for an open"
+            )
             yield Notice(REFLECT_INVERTED, message, "Check the kind of each reflect.")
     if report.weak_bands:
         bands = " and ".join(describe_band(*band) for band in report.weak_bands)
-        is_low_end = report.weak_bands[-1][0] == frequency[0] and report.weak_bands[-1][1] < _MOSTLY * frequency[-1]
+        is_low_end = (
+            report.weak_bands[-1][0] == frequency[0] and report.weak_bands[-1][1] < _MOSTLY * frequency[-1]
+        )
         message = f"the lines' lengths are too alike at {bands}, so errors are magnified there"
         remedy = "Add a longer line." if is_low_end else "Add a line of another length, or narrow the band."
         yield Notice("lines-alike", message, remedy, severity="info" if is_low_end else "warning")
@@ -151,7 +155,12 @@ def _notices(report: CalibrationReport, thru: Sweep, solution: Solution) -> Iter
         if np.mean(error > _POOR_RESIDUAL) > _MOSTLY:
             where = format_quantity(frequency[error.argmax()], "Hz")
             message = f"once corrected, its reflection is off by {error.max():.0f} dB at {where}"
-            yield Notice("residual", message, "Check the standards and the contacts, or narrow the band.", residual.corrected.source)
+            yield Notice(
+                "residual",
+                message,
+                "Check the standards and the contacts, or narrow the band.",
+                residual.corrected.source,
+            )
 
 
 def _is_inverted(frequency: Real, solution: Solution) -> bool:

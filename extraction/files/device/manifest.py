@@ -33,7 +33,12 @@ _SWITCHES = ("deembedded", "swap_ports", "skip", "in_compliance")
 _QUANTITIES = (*VOLTAGES, *CURRENTS, TEMPERATURE, FREQUENCY, SPACING)
 _KEYS = ("role", "base_forced", "columns", "note", "calibrated", *_SWITCHES, *_QUANTITIES)
 _ROLES = {role.value.replace("-", ""): role for role in OF_DATA}
-_ROLES |= {"through": Role.THRU, "load": Role.MATCH, "switch": Role.SWITCH_TERMS, "switchterm": Role.SWITCH_TERMS}
+_ROLES |= {
+    "through": Role.THRU,
+    "load": Role.MATCH,
+    "switch": Role.SWITCH_TERMS,
+    "switchterm": Role.SWITCH_TERMS,
+}
 _LIKE_A_BIAS = re.compile(r"(?i:volt|current|bias|temp)|[(\[][muµ]?[VA][)\]]|^[-+]?[\d.,]+ ?([muµ]A|m?V)$")
 
 
@@ -183,7 +188,9 @@ def _yaml_rows(document: Document) -> Iterator[_Row]:
             if not isinstance(value, dict):
                 raise document.error([key], "calibration has the wrong form", "Write it like {method: trl}.")
             yield from shared(value, key)
-    yield from shared({k: v for k, v in top.items() if fold_key(k) not in ("files", "calibration") and "." not in k})
+    yield from shared(
+        {k: v for k, v in top.items() if fold_key(k) not in ("files", "calibration") and "." not in k}
+    )
     for key, value in top.items():
         if "." in key:
             yield row(key, value, key)

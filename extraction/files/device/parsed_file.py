@@ -121,7 +121,9 @@ def parse_file(source: TextFile, given: Facts) -> ParsedFile:
     _define(parsed, overlaid(stated, given), source)
     parsed.maybe_deembedded = (
         not says_if_deembedded
-        and any(hints_at_deembedding(c) for c in (name, *contents.comments) if SETTINGS_LABEL not in c.lower())
+        and any(
+            hints_at_deembedding(c) for c in (name, *contents.comments) if SETTINGS_LABEL not in c.lower()
+        )
         and any(not sweep.deembedded and sweep.s_deembedded is None for sweep in parsed.sweeps)
     )
     _report_compliance(parsed, source)

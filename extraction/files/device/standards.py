@@ -54,7 +54,9 @@ def doubts_of_planes(parsed_files: Sequence[ParsedFile]) -> list[Notice]:
     planes = {s.plane: parsed.name for parsed in parsed_files for s in parsed.sweeps if not s.deembedded}
     if len(planes) < 2:
         return []
-    (one, here), (other, there), *_ = ((plane or "the analyser's own", name) for plane, name in planes.items())
+    (one, here), (other, there), *_ = (
+        (plane or "the analyser's own", name) for plane, name in planes.items()
+    )
     message = f"the reference planes differ: {one} in {here}, and {other} in {there}"
     return [Notice("planes-differ", message, "Correct all files, dummies too, in one way.")]
 

@@ -1,4 +1,4 @@
-"""A calibrated device goes out as measured, with its standards beside it, so that reading corrects it again."""
+"""A calibrated device goes out as measured, with its standards, so that reading corrects it again."""
 
 from dataclasses import replace
 

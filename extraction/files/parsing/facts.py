@@ -66,7 +66,7 @@ def stated_facts(comments: Iterable[str], source: TextFile, known: Container[str
 def labelled_facts(labels: Mapping[str, str]) -> Facts:
     """What labels like `role` and `deembedded`, which `export` writes, say."""
     said = {re.sub(r"[\s_-]", "", key.lower()): text.lower() for key, text in labels.items()}
-    own = {key.lower(): text for key, text in labels.items()}
+    own = {re.sub(r"\s", "_", key.lower()): text for key, text in labels.items()}
     return Facts(
         plane=own.get(PLANE_LABEL) or None,
         definition=read_stated(own.get(STANDARD_LABEL, ""), STANDARD_KEYS),

@@ -26,6 +26,7 @@ _EXPORTED_LABELS: tuple[str, ...] = (
     "collectorforced",
     "deembedded",
     "qualityflags",
+    "correctedto",
     "simulated",
 )
 _EXPORTED_LABELS += ("emitterforced", "emittersize", "emitterarea", "structure")

@@ -69,7 +69,7 @@ class TextFile:
         )
 
     @contextmanager
-    def located(self, line: int) -> Iterator[None]:
+    def located(self, line: int | None) -> Iterator[None]:
         """Give its place to an error that knows none."""
         try:
             yield

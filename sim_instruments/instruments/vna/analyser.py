@@ -45,7 +45,7 @@ class Analyser(ScpiInstrument):
     def __init__(self, wafer: Wafer, faults: InstrumentFaults, serial: int) -> None:
         super().__init__(wafer, faults, serial)
         calibration = wafer.settings.calibration
-        self.calibrated = calibrated_axis(calibration) if calibration else None
+        self.calibrated = calibrated_axis(calibration) if calibration and "segments" in calibration else None
         self.calibrated_at = datetime(2026, 3, 2, 8, 15)
         self.source = Source(self.factory_power, wafer.settings.attenuators, self.has_step_attenuators)
         self.calibrated_attenuation = (0.0, 0.0)
@@ -98,6 +98,7 @@ class Analyser(ScpiInstrument):
     def upsets(self) -> dict[str, Callable[[], None]]:
         return super().upsets() | {
             "calibration_lost": lambda: setattr(self, "correction", False),
+            "cable_moved": self.wafer.error_boxes.bump,
             "recalibrated": self._recalibrate,
             "manual_trigger": lambda: self.trigger_source.set("MAN"),
             "second_channel": lambda: setattr(self, "second_channel_runs", True),
@@ -264,6 +265,13 @@ class Analyser(ScpiInstrument):
     def parameter(self, name: str) -> Complex:
         row, column = PARAMETERS[name]
         return self.data()[:, row, column]
+
+    def switch_term(self, forward: bool) -> Complex:
+        frequency = self.frequency()
+        terms = self.wafer.switch_terms(
+            frequency, self.data(), self.power(frequency[0]), self.swept_bandwidth()
+        )
+        return terms[:, 1, 0] if forward else terms[:, 0, 1]
 
     def numbers(self, values: Real | Complex) -> bytes:
         """In the present data format. Complex values go as pairs."""

@@ -12,6 +12,8 @@ from sim_instruments.instruments.vna.analyser import PARAMETERS, Analyser
 class NamedTraces(Analyser):
     first_trace: ClassVar[tuple[str, str]]
     quote: ClassVar[str]
+    switch_ratios: ClassVar[tuple[str, str]]
+    """How a2/b2 with port 1 driven is written, and a1/b1 with port 2."""
 
     def add_commands(self) -> None:
         self.add_switch_and_trigger("IMMediate", "MANual", "EXTernal")
@@ -27,16 +29,23 @@ class NamedTraces(Analyser):
         self.selected = self.first_trace[0]
 
     def trace(self, name: str) -> Complex:
-        return self.parameter(self.traces[self.known_trace(name)])
+        parameter = self.traces[self.known_trace(name)]
+        if parameter in self.switch_ratios:
+            return self.switch_term(parameter == self.switch_ratios[0])
+        return self.parameter(parameter)
 
     def quoted(self, text: str) -> str:
         return f"{self.quote}{text}{self.quote}"
 
     def catalog(self, _: Request) -> str:
-        return self.quoted(",".join(f"{name},{parameter}" for name, parameter in self.traces.items()))
+        listed = (f"{name},{parameter.replace(',', '_')}" for name, parameter in self.traces.items())
+        return self.quoted(",".join(listed))
 
     def define(self, request: Request) -> None:
-        self.traces[unquoted(request[0])] = Choice(*PARAMETERS).parse(unquoted(request[1]))
+        wanted = unquoted(request[1])
+        self.traces[unquoted(request[0])] = (
+            wanted if wanted in self.switch_ratios else Choice(*PARAMETERS).parse(wanted)
+        )
 
     def known_trace(self, name: str) -> str:
         if name not in self.traces:

@@ -35,6 +35,7 @@ class Pna(NamedTraces):
     factory_power = -5.0
     first_trace = ("CH1_S11_1", "S11")
     quote = '"'
+    switch_ratios = "a2/b2,1", "a1/b1,2"
 
     def add_commands(self) -> None:
         super().add_commands()

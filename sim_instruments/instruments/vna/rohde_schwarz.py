@@ -27,6 +27,7 @@ class RohdeSchwarz(NamedTraces):
     has_step_attenuators = False
     factory_byte_order = "SWAP"
     quote = "'"
+    switch_ratios = "A2D1/B2D1", "A1D2/B1D2"
     unswept = 9.91e37
 
     def add_commands(self) -> None:

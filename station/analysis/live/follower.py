@@ -4,6 +4,7 @@ import time
 from dataclasses import replace
 from itertools import groupby
 
+from extraction.core.flags import Flag
 from extraction.core.measurements import Dataset
 from extraction.core.roles import Role
 from extraction.smallsignal.options import Options
@@ -16,9 +17,9 @@ from station.analysis.lot import describe_error
 from station.analysis.record import Completeness, dead_devices, review
 from station.core.measurement import Leads, Measurement
 from station.core.site import Site
-from station.events import RunReviewed, State
+from station.events import Noticed, RunReviewed, SiteExtracted, State
 from station.store import RunReader
-from station.store.datasets import to_sweep
+from station.store.correcting import RunCorrection
 
 _POLL = 0.05
 _CURVE_REFRESH = 1.0
@@ -43,7 +44,9 @@ class RunFollower:
         self._site: Site | None = None
         self._leads: Leads | None = None
         self._extraction: Extraction | None = None
-        self._fitted: tuple[int | None, ...] = ()
+        self._fitted: tuple[object, ...] = ()
+        self._trusted: dict[Site, list[int]] = {}  # the sweeps of each judged site that had not drifted
+        self._checks_seen = 0
         self._known_dead: set[Site] = set()
         self._completeness = Completeness(run)
         self._curves_shown = 0.0
@@ -67,6 +70,7 @@ class RunFollower:
             if state.has_ended:
                 self._conclude()
             self._conclude_dead()
+            self._conclude_drifted()
             if state.has_ended:
                 break
             if not fresh:
@@ -91,24 +95,27 @@ class RunFollower:
                 self._add(site, fresh[: ended[0] + 1])  # its warnings should not wait for the joint fit
             dataset = self._run.dataset(site, before=fresh[ended[-1]].number + 1)
             self._stages.show_curves(site, dataset)
+            if not all(fresh[k].role.is_of_transistor for k in ended):
+                self._stages.show_correction(site, dataset)
             if dataset.sweeps:
                 with self._stages.guarded("the joint fit", site):
                     self._fit(site, dataset)
             fresh = fresh[ended[-1] + 1 :]
         self._add(site, fresh)
-        has_curves = any(m.role is Role.POWER or not m.after for m in fresh if not m.role.is_dummy)
+        has_curves = any(m.role is Role.POWER or not m.after for m in fresh if m.role.is_of_transistor)
         if has_curves and time.monotonic() > self._curves_shown + _CURVE_REFRESH:
             self._stages.show_curves(site, self._run.dataset(site, sweeps=False))
             self._curves_shown = time.monotonic()
 
     def _add(self, site: Site, fresh: list[Measurement]) -> None:
-        for head in fresh[-_MOST_BEHIND:]:
+        correction = RunCorrection(self._run)
+        for head in (head for head in fresh[-_MOST_BEHIND:] if not head.role.is_standard):
             measurement = self._run.measurement(head.number)
             if measurement.trace and not measurement.void and measurement.role is not Role.POWER:
-                self._stages.add(site, to_sweep(measurement, self._leads))
+                self._stages.add(site, correction.sweep(measurement, self._leads))
 
     def _fit(self, site: Site, dataset: Dataset) -> Extraction:
-        sweeps = tuple(sweep.point for sweep in dataset.sweeps)
+        sweeps = tuple((sweep.point, sweep.flags) for sweep in dataset.sweeps)
         if self._extraction is None or sweeps != self._fitted:
             self._extraction, self._fitted = self._stages.fit(site, dataset), sweeps
         elif dataset.curves:  # some may have come since the fit
@@ -117,9 +124,18 @@ class RunFollower:
 
     def _conclude(self) -> None:
         site, self._site = self._site, None
-        if site is None or site in self._run.dead_sites():
-            return
+        if site is not None:
+            self._judge(site)
+
+    def _judge(self, site: Site) -> None:
         dataset = self._run.dataset(site)
+        self._stages.show_correction(site, dataset)
+        if site in self._run.dead_sites():
+            return
+        if self._run.info.calibration and not dataset.measurements:
+            for notice in dataset.notices:  # of standards alone, which get no verdict
+                self._stages.publish(Noticed(notice))
+            return
         if len(dataset.with_role(Role.OPEN, Role.SHORT)) == len(dataset.measurements) and self._has_judged:
             return  # the run stopped between a site's dummies and its device
         self._stages.show_curves(site, dataset)
@@ -129,9 +145,26 @@ class RunFollower:
             analysis = analyse_site(recipe, site, dataset, extract=lambda *_: self._fit(site, dataset))
         except Exception as error:
             analysis = SiteAnalysis(failed_device(site, describe_error(error)))
+        if analysis.extraction and any(sweep.repeatability for sweep in dataset.sweeps):
+            self._stages.publish(SiteExtracted(site, analysis.extraction))  # with its wider error bars
+        self._trusted[site] = [s.point or 0 for s in dataset.sweeps if Flag.DRIFTED not in s.flags]
         self._stages.conclude(analysis)
         self._known_dead.discard(site)
         self._has_judged = True
+
+    def _conclude_drifted(self) -> None:
+        """A bad check casts doubt on sites that were judged before it."""
+        if (count := len(self._run.checks())) == self._checks_seen:
+            return
+        self._checks_seen, correction = count, RunCorrection(self._run)
+        for site in [
+            site for site, points in self._trusted.items() if any(map(correction.has_drifted, points))
+        ]:
+            self._extraction = None
+            self._judge(site)
+            self._extraction = None
+            if self._site:
+                self._stages.restart(self._site, self._run.dataset(self._site, before=self._last + 1))
 
     def _conclude_dead(self) -> None:
         for result in dead_devices(self._run):

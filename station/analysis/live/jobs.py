@@ -39,6 +39,7 @@ def _tell(
 ) -> None:
     for site, part in parts_by_site(recipe, dataset).items():
         stages.show_curves(site, part)
+        stages.show_correction(site, part)
     for analysis in analyse_device(recipe, dataset, progress):
         if analysis.extraction:
             stages.publish(SiteExtracted(analysis.result.site, analysis.extraction))

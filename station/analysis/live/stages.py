@@ -8,7 +8,7 @@ from extraction.smallsignal.options import Options
 from extraction.smallsignal.results import Extraction
 from extraction.vbic.options import VbicOptions
 from station import events
-from station.analysis.device import SiteAnalysis, noticing_failure
+from station.analysis.device import SiteAnalysis, correction_of, noticing_failure
 from station.analysis.result_files import ResultFiles
 from station.core.site import Site
 from station.events import Listener
@@ -45,6 +45,11 @@ class Stages:
             return extraction
         finally:
             self.publish(events.AnalysisProgress("", 1.0))
+
+    def show_correction(self, site: Site, dataset: Dataset) -> None:
+        with self.guarded("assessing the calibration", site):
+            if any(found := correction_of(site, dataset)):
+                self.publish(events.CorrectionAssessed(site, *found))
 
     def show_curves(self, site: Site, dataset: Dataset) -> None:
         if dataset.curves:

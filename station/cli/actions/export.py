@@ -30,7 +30,13 @@ from station.store import RunReader
 
 
 def export_and_show(
-    paths: Sequence[Path], format_: str, out: Path, jobs: int | None, *, deembedded: bool, method: str | None = None
+    paths: Sequence[Path],
+    format_: str,
+    out: Path,
+    jobs: int | None,
+    *,
+    deembedded: bool,
+    method: str | None = None,
 ) -> int:
     """Returns the exit status."""
     devices = find_devices(paths, deembedding=method)

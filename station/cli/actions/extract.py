@@ -10,6 +10,7 @@ from extraction.core.errors import InputError
 from extraction.core.flags import DOUBTS
 from extraction.core.measurements import Dataset
 from extraction.core.notice import Progress
+from extraction.core.roles import COLD, Role
 from extraction.core.units import format_quantity, parse_quantity
 from extraction.smallsignal.names import EXTRINSIC, INTRINSIC, METHODS, SUBSTRATE_METHODS, UNITS
 from extraction.smallsignal.options import Options, check_names
@@ -18,14 +19,17 @@ from extraction.smallsignal.output.spice import library
 from extraction.smallsignal.output.table import result_rows, write_csv
 from extraction.smallsignal.peak import peak_point
 from extraction.textio.saving import save_text
+from station.analysis.correction_documents import calibration_document, check_document
 from station.analysis.device import Recipe, SiteAnalysis, analyse_device
 from station.analysis.lot import exit_status, map_devices
 from station.analysis.result_files import site_document, site_rows
 from station.analysis.subject import find_subject
 from station.cli.actions.options import assignment, quantity, run_info, span
 from station.cli.terminal import tables
+from station.cli.terminal.correction import print_correction
 from station.cli.terminal.output import console, print_findings, print_json, print_verdicts, progress_bar
 from station.core.paths import is_run
+from station.views.calibration import distinct
 from station.views.notices import NoticeBook
 
 ByMethod = Mapping[str, SiteAnalysis]
@@ -46,11 +50,12 @@ def extract_and_show(
     jobs: int | None,
     *,
     as_json: bool,
+    deembedding: str | None = None,
 ) -> int:
     """Returns the exit status."""
     if out:
         _prepare(out)
-    subject = find_subject(paths, next(iter(options.values())), open_, short)
+    subject = find_subject(paths, next(iter(options.values())), open_, short, deembedding)
     with progress_bar() as progress:
         outcomes = map_devices(
             partial(_extract_device, subject.recipe, options), subject.devices, jobs=jobs, progress=progress
@@ -66,11 +71,17 @@ def extract_and_show(
         "dead": [site_document(SiteAnalysis(result)) for result in results if result.verdict == "dead"],
         "findings": [asdict(finding.notice) | {"places": finding.places} for finding in findings],
     }
+    firsts = [next(iter(site.values())) for site in sites]
+    reports = distinct(analysis.calibration for analysis in firsts)
+    checks = subject.run.checks if subject.run else ()
+    document |= {"calibrations": list(map(calibration_document, reports))} if reports else {}
+    document |= {"drift": list(map(check_document, checks))} if checks else {}
     if out:
         _write(out, document, sites, [failure.name for failure in failures])
     if as_json:
         print_json(document)
     else:
+        print_correction(reports, firsts[0].pads if len(firsts) == 1 else None, checks)
         for site in sites:
             _show(site, several=len(documents) > 1)
         print_verdicts(results)
@@ -90,7 +101,8 @@ def _extract_device(
     extractions = [analysis.extraction for sites in found for analysis in sites if analysis.extraction]
     figures = [merit for sites in found for analysis in sites for merit in analysis.result.merits.values()]
     has_figure = any(merit.value is not None for merit in figures)
-    if not has_figure and not any(extraction.has_circuit for extraction in extractions):
+    is_of_standards = dataset.calibrations and not dataset.with_role(Role.HOT, Role.OVERDRIVEN, *COLD)
+    if not (has_figure or is_of_standards) and not any(extraction.has_circuit for extraction in extractions):
         notices = extractions[0].notices if extractions else dataset.notices
         reasons = [n for n in notices if n.severity != "info" and n.code not in _NOT_CAUSES]
         if reason := min(reasons, key=lambda notice: notice.severity != "error", default=None):
@@ -119,6 +131,11 @@ def _title(analysis: SiteAnalysis) -> str:
 
 def _show(site: ByMethod, *, several: bool) -> None:
     screen, analysis = console(), next(iter(site.values()))
+    if (
+        not (analysis.result.merits or (analysis.extraction and analysis.extraction.has_circuit))
+        and analysis.calibration
+    ):
+        return
     screen.print(_title(analysis), style="bold underline")
     circuits = {name: a.extraction for name, a in site.items() if a.extraction and a.extraction.has_circuit}
     first = next(iter(circuits.values()), None)

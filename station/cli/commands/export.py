@@ -27,7 +27,10 @@ def export(
         ),
     ],
     out: Annotated[Path, typer.Option(metavar="DIR", help="No file that is there already is changed.")],
-    deembed: Annotated[bool, typer.Option("--deembed", help="Write the data corrected by any standards, and without the pads.")] = False,
+    deembed: Annotated[
+        bool,
+        typer.Option("--deembed", help="Write the data corrected by any standards, and without the pads."),
+    ] = False,
     deembedding: flags.Deembedding = None,
     jobs: flags.Jobs = None,
 ) -> None:
@@ -36,4 +39,8 @@ def export(
 
     if format_ is Format.SEQUENCE:
         raise typer.Exit(export_chosen(paths, out))
-    raise typer.Exit(export_and_show(paths, format_.value, out, jobs, deembedded=deembed or bool(deembedding), method=deembedding))
+    raise typer.Exit(
+        export_and_show(
+            paths, format_.value, out, jobs, deembedded=deembed or bool(deembedding), method=deembedding
+        )
+    )

@@ -56,4 +56,6 @@ def extract(
     by_method = options_by_method(
         paths, method or [], spot, band, fix or [], reuse, regression_band or [], bvceo_vbe, breakdown_current
     )
-    raise typer.Exit(extract_and_show(paths, open_, short, by_method, out, jobs, as_json=json, deembedding=deembedding))
+    raise typer.Exit(
+        extract_and_show(paths, open_, short, by_method, out, jobs, as_json=json, deembedding=deembedding)
+    )

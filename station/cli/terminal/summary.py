@@ -6,16 +6,19 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from extraction.core.calibration import CalibrationReport
 from extraction.core.flags import doubts_among
 from extraction.vbic.results import SUMMARY_LABELS
 from station import events
 from station.cli.terminal import tables
+from station.cli.terminal.correction import print_correction
 from station.cli.terminal.output import console, print_findings, print_verdicts
 from station.core.paths import command_line
 from station.core.site import Site
 from station.core.specs import RESULT_LABELS, DeviceResult
 from station.events import State
 from station.run.session import Session
+from station.views.calibration import distinct
 from station.views.layers import layers, leading_names, where_values_are
 from station.views.notices import NoticeBook
 
@@ -33,11 +36,14 @@ class Summary:
         self._notices = NoticeBook()
         self._kinds_shown: set[Hashable] = set()
         self._is_simulated = False
+        self._calibrations: dict[float | None, CalibrationReport] = {}
+        self._checks: list[events.DriftChecked] = []
         session.subscribe(self._hear)
 
     def print(self, *, with_notices: bool) -> None:
         """`with_notices` repeats the warnings, for a run whose screen has gone."""
         screen = console()
+        print_correction(distinct(self._calibrations.values()), None, self._checks)
         if len({site.device for site in self._judged}) > 1:
             self._print_wafer(screen)
         else:
@@ -60,6 +66,10 @@ class Summary:
         match event:
             case events.SiteExtracted(site) if self._first is None or site == self._first.site:
                 self._first = event
+            case events.CorrectionAssessed(site, calibration) if calibration:
+                self._calibrations[site.temperature] = calibration
+            case events.DriftChecked():
+                self._checks.append(event)
             case events.BenchIdentified(simulated):
                 self._is_simulated = simulated
             case events.SiteJudged(result):

@@ -11,6 +11,7 @@ from station.run.log import LOG_FILE
 from station.ui.views import MEDIUM, VIEWS, WIDE
 from station.ui.widgets.banner import Banner
 from station.ui.widgets.bars import Hints, Tabs
+from station.ui.widgets.correction import CorrectionFacts
 from station.ui.widgets.drawn import Drawn
 from station.ui.widgets.elements import CardTable, Elements, Merits, PowerErrors
 from station.ui.widgets.gallery import Gallery
@@ -66,6 +67,7 @@ class Panels(Screen[None]):
                 yield RunLog(board, self.feed.folder and self.feed.folder / LOG_FILE)
             yield WaferStatistics(board, self.wafer)
             yield CardTable(board, "card")
+            yield CorrectionFacts(board, "correction")
             yield Merits(board, "merits")
             yield Elements(board, "elements")
         yield LatestWarning(board, "latest")
@@ -147,12 +149,13 @@ class Panels(Screen[None]):
         self.query_one("#left").styles.width = _LIST_WIDTH if has_centre else "1fr"
         self.query_one("#elements").styles.width = side if has_centre or "steps" in names else "1fr"
         self.query_one("#merits").styles.width = _TABLE_WIDTH + 6 if has_centre else "1fr"
+        self.query_one("#correction").styles.width = _TABLE_WIDTH + 9 if has_centre else "1fr"
         self.query_one("#card").styles.width = _TABLE_WIDTH + 6 if has_centre else "1fr"
         self.query_one("#steps").styles.height = max(1, steps) + 3
         self.query_one("#warnings").styles.height = "20%" if "gallery" in names else "1fr"
         if is_new_view or not (self.focused and self.focused.id in names):
             first = view.focus or next(
-                iter(names & {"elements", "card", "merits"} if not has_centre else ()), ""
+                iter(names & {"elements", "card", "merits", "correction"} if not has_centre else ()), ""
             )
             self.set_focus(
                 next((panel for panel in self._panels if panel.id == first and panel.display), None)
@@ -177,7 +180,11 @@ class Panels(Screen[None]):
 
     def _empty_tables(self) -> set[str]:
         contents = {"card": self.board.results.cards, "merits": self.board.site_results.merits}
-        return {name for name, content in contents.items() if not content}
+        return {
+            name
+            for name, content in (contents | {"correction": self.board.correction}).items()
+            if not content
+        }
 
     @property
     def has_hidden_table(self) -> bool:

@@ -15,14 +15,14 @@ from station.ui.commands import LOOKING, MEASURING
 from station.ui.screens.dialogs import Ask, Confirm
 from station.ui.screens.panels import Panels
 from station.ui.screens.reextract import Reextract, Reextraction
-from station.ui.views import VIEWS
+from station.ui.views import KEYS
 from station.ui.widgets.elements import Elements
 
 
 class RunScreen(Panels):
     BINDINGS: ClassVar[list[BindingType]] = [
         *(Binding(command.keys, command.action, command.title) for command in (*MEASURING, *LOOKING)),
-        *(Binding(str(key), f"view('{name}')") for key, name in enumerate(VIEWS, start=1)),
+        *(Binding(key, f"view('{name}')") for name, key in KEYS.items()),
         Binding("pageup", "step_point(-10)"),
         Binding("pagedown", "step_point(10)"),
     ]

@@ -77,12 +77,14 @@ class Points(Table):
         is_unused = bool(point.void) or self.board.points.is_replaced(point)
         ink = "dim strike" if is_unused else ""
         has_error = result and math.isfinite(result.e_tot)
-        is_doubtful = point.flags or (result and any(n.severity != "info" for n in result.notices))
+        is_doubtful = self.board.flags(point) or (
+            result and any(n.severity != "info" for n in result.notices)
+        )
         return (
             (str(row + 1), "dim"),
             (_volts(point.bias.vbe, 3), ink),
             (_volts(point.bias.vce, 2), ink),
-            (point.role if point.role.is_dummy else steady(point.bias.ic, "A", 3), ink),
+            (steady(point.bias.ic, "A", 3) if point.role.is_of_transistor else point.role, ink),
             (
                 steady(result.ft, "Hz", 3) if result else "" if point.pin is None else f"{point.pin:g} dBm",
                 ink,
@@ -117,7 +119,7 @@ class PointLine(Drawn):
 
     def _remarks(self, row: Row) -> list[Span]:
         board = self.board
-        remarks = [(f" {flag} ", "live") for flag in row.flags]
+        remarks = [(f" {flag} ", "live") for flag in board.flags(row)]
         if row.void or board.points.is_replaced(row):
             remarks.append((f"not used: {row.void}" if row.void else "measured again since", "warn"))
         if (result := board.result(row)) and "fmax" in result.missing:

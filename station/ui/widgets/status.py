@@ -5,6 +5,7 @@ from pathlib import Path
 
 from drivers.protocols import Reading
 from extraction.core.units import format_quantity
+from extraction.correction.definitions import METHODS
 from station.core.terminals import COMPLIANCE_UNIT, TERMINALS, Terminal
 from station.events import State
 from station.planning.choices import chosen_drives
@@ -15,6 +16,7 @@ from station.ui.ink import Line, Span, fit, spread, steady, width_of
 from station.ui.widgets.drawn import Drawn
 from station.views.board.board import Board
 from station.views.board.engine import EngineStatus
+from station.views.calibration import CorrectionView
 
 _STATE_INKS = {
     State.RUNNING: "busy",
@@ -66,7 +68,7 @@ class StatusLines(Drawn):
         state = ("  FAULT  ", "alarm") if engine.is_recovering else state
         simulated: Line = [(" SIMULATED " if is_roomy else " SIM ", "calm")] * engine.simulated
         left = [state, (" ", ""), _outputs(engine), *simulated, _GAP]
-        left += [*_calibration(engine, is_roomy), _GAP, *_chuck(engine, is_roomy)]
+        left += [*_calibration(engine, self.board.correction, is_roomy), _GAP, *_chuck(engine, is_roomy)]
         if not self._in_control or engine.state.has_ended:
             return spread(left, [(" read-only " * (not self._in_control), "calm")], width)
         button: Line = [(f" {SAFE_KEY.upper()} Make safe ", "alarm")]
@@ -128,8 +130,17 @@ def _outputs(engine: EngineStatus) -> Span:
     return (" ● OUTPUTS LIVE ", "live") if engine.live else (" ○ outputs off  ", "safe")
 
 
-def _calibration(engine: EngineStatus, is_roomy: bool) -> Line:
+def _calibration(engine: EngineStatus, own: CorrectionView, is_roomy: bool) -> Line:
     label = ("Calibration " if is_roomy else "Cal ", "dim")
+    if own.has_drifted:
+        return [label, ("drifted", "bad bold")]
+    if own.calibration:
+        name = METHODS[own.calibration.method]
+        return [
+            label,
+            (name if is_roomy else name.replace("multiline ", "m"), "good"),
+            (f" ({own.age} old)" if own.age and is_roomy else "", "dim"),
+        ]
     if engine.calibration is None:
         return [label, ("–", "dim")]
     state, name = engine.calibration.state, engine.calibration.name

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 
 from drivers.protocols import Trace
+from extraction.core.flags import Flag
 from extraction.core.notice import Notice
 from extraction.smallsignal.options import Options
 from extraction.smallsignal.results import PointResult
@@ -15,6 +16,7 @@ from station.planning.plan import Plan
 from station.views.board.engine import EngineStatus
 from station.views.board.points import PointList, Row
 from station.views.board.results import Results, SiteResults
+from station.views.calibration import CorrectionView
 from station.views.figures.bias import BIAS_AXES
 from station.views.notices import Finding, NoticeBook
 
@@ -124,6 +126,22 @@ class Board:
     def power(self) -> PowerCompared | None:
         """The comparison with the device's card, or else the sweeps as measured here."""
         return self.results.sites.get(self.site.device, _NOTHING).power or self.site_results.power
+
+    @property
+    def correction(self) -> CorrectionView:
+        """Of the site on show, or else the latest."""
+        found = self.site_results.correction or self.results.correction
+        checks = self.engine.checks if self.engine else ()
+        return (
+            CorrectionView(found.calibration, found.pads, checks) if found else CorrectionView(checks=checks)
+        )
+
+    def flags(self, row: Row) -> tuple[Flag, ...]:
+        """Its own, and that of a later check for drift."""
+        spans = self.engine.drifted if self.engine and row.has_sweep and not row.role.is_standard else []
+        flags = row.flags + (Flag.DRIFTED,) * any(low < row.number <= high for low, high in spans)
+        is_corrected = self.correction.calibration is not None
+        return tuple(flag for flag in flags if not (is_corrected and flag is Flag.UNCALIBRATED))
 
     @property
     def awaits_results(self) -> bool:

@@ -6,6 +6,7 @@ from drivers.protocols import Calibration
 from station import events
 from station.core.measurement import Readings
 from station.events import ChuckRead, Event, PointsChosen, Progress, State, VisitStarted
+from station.store.checks import drifted_spans
 
 
 @dataclass
@@ -24,6 +25,8 @@ class EngineStatus:
     maybe_live: tuple[str, ...] = ()
     readings: Readings = field(default_factory=dict)
     calibration: Calibration | None = None
+    checks: tuple[events.DriftChecked, ...] = ()
+    drifted: list[tuple[int, float]] = field(default_factory=list)
     chuck: ChuckRead | None = None
     visit: VisitStarted | None = None
     choice: PointsChosen | None = None
@@ -56,6 +59,9 @@ class EngineStatus:
                 self.readings = event.readings
             case events.CalibrationRead():
                 self.calibration = event.calibration
+            case events.DriftChecked():
+                self.checks += (event,)
+                self.drifted = drifted_spans(self.checks)
             case events.ChuckRead():
                 self.chuck = event
             case events.VisitStarted():

@@ -13,6 +13,7 @@ from station.views.board.board import Board
 from station.views.board.results import SiteResults
 from station.views.figures import sweep
 from station.views.figures.bias import FIGURES_OF_MERIT, against_bias, bias_dependent_names
+from station.views.figures.calibration import correction_figures
 from station.views.figures.dc import dc_figures
 
 _MOST_DRAWN = 1000  # more would keep the keys waiting
@@ -100,6 +101,11 @@ def power_plots(board: Board) -> list[Plot]:
     return _ready(power.figures) if power else []
 
 
+def calibration_plots(board: Board) -> list[Plot]:
+    view = board.correction
+    return _ready(_correction_figures(view))
+
+
 def _latest_regressions(board: Board, role: Role) -> list[Plot]:
     figures = board.site_results.figures
     plots = _ready(dict.fromkeys(figures[name] for name in _REGRESSED.get(role, ()) if name in figures))
@@ -139,4 +145,5 @@ def _against_bias(found: SiteResults, _revision: int, name: str, against: str) -
     return replace(figure, caption=f"A sample: {len(shown)} of {len(points)} points. {figure.caption}")
 
 
+_correction_figures = lru_cache(maxsize=1)(correction_figures)
 _dc_figures = lru_cache(maxsize=1)(dc_figures)

@@ -69,7 +69,9 @@ class PointList:
     def add(self, point: Measurement) -> Row:
         step = point.visit if self._plan else self._step_named(point.site, point.step_name)
         planned = self._plan.visits[step].step if self._plan else None
-        has_rf = bool(planned.rf if planned and not planned.auto else point.after or point.role.is_dummy)
+        has_rf = bool(
+            planned.rf if planned and not planned.auto else point.after or not point.role.is_of_transistor
+        )
         has_sweep = has_rf and point.role is not Role.POWER
         row = Row(
             point.number,

@@ -33,6 +33,7 @@ class SiteResults:
     merits: Mapping[str, Merit] = field(default_factory=dict)
     device: DeviceInfo = field(default_factory=DeviceInfo)
     power: PowerCompared | None = None
+    correction: events.CorrectionAssessed | None = None
     peak: int | None = None
     peak_name: str = describe_highest(())
     revision: int = 0
@@ -47,6 +48,7 @@ class Results:
         self.verdicts: dict[Site, DeviceResult] = {}
         self.cards: dict[Site, CardExtracted] = {}
         self.notices = NoticeBook()
+        self.correction: events.CorrectionAssessed | None = None
         self.activity = ""
         self.has_ended = False
         self.newest: tuple[Site, int] | None = None
@@ -69,6 +71,8 @@ class Results:
                     found.merits, found.device = result.merits, result.device
             case events.CurvesRead(site, curves):
                 self._site(site).curves = curves
+            case events.CorrectionAssessed():
+                self._site(event.site).correction = self.correction = event
             case events.PowerCompared():
                 self._site(event.site).power = event
             case events.CardExtracted():
