@@ -31,7 +31,7 @@ _LASTING = {
     "chuck_drift": "the chuck is 10 K off at once, and stays there until it is given a setpoint",
     "no_subdies": "Velox has a map without subdies, and reports subsite -1",
     "recalibrated": "the analyser has a newer calibration, under the same name",
-    "cable_moved": "the error boxes change at once, by 0.02 of drift, behind the analyser's correction",
+    "cable_moved": "the error boxes drift by a step, whatever the analyser's correction",
     "calibration_lost": "correction is switched off, until the faults are cleared",
     "snp_format": "the PNA's SnP data is in magnitude and angle",
     "cw_mode": "the R&S analyser is in a CW sweep, and does not answer for its start frequency",

@@ -28,13 +28,13 @@ class ErrorBoxes:
         self._random = np.random.default_rng([seed, 1])
         self._directions = np.exp(2j * np.pi * self._random.random((2, 3)))
         self._landing = np.zeros((2, 2))
-        self.moved = 0.0
+        self._moved, self._bump = 0.0, state.get("drift_when_moved", _BUMP)
 
     def land(self) -> None:
         self._landing = self._scatter * self._random.standard_normal((2, 2))
 
     def bump(self) -> None:
-        self.moved += _BUMP
+        self._moved += self._bump
 
     def seen(self, s: Complex, frequency: Real, hours: float, kelvin: float, *, corrected: bool) -> Complex:
         """`hours` and `kelvin` count from when the bench started."""
@@ -43,7 +43,7 @@ class ErrorBoxes:
             s = _between(
                 (_lumped(r * _CONTACT_OHMS + jw * x * _CONTACT_HENRIES, 0) for r, x in self._landing), s
             )
-        if drift := self.moved + self._per_hour * hours + self._per_kelvin * kelvin:
+        if drift := self._moved + self._per_hour * hours + self._per_kelvin * kelvin:
             s = _between((_drifted(frequency, drift * direction) for direction in self._directions), s)
         if not corrected:
             return _terminated(

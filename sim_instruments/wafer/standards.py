@@ -10,6 +10,7 @@ from sim_instruments.wafer.pads import in_pads
 
 _LIGHT = 299_792_458.0
 _OHMS_PER_METRE, _SKIN_AT = 900.0, 10e9
+_ACROSS = 1e-7j  # from tip to tip
 _JOINED = 1e4  # S
 
 
@@ -47,7 +48,7 @@ class SimulatedStandard:
         amperes = amperes + volts * jw * np.polyval(self.capacitance[::-1], frequency) * 50
         volts, amperes = a * volts + b * amperes, c * volts + a * amperes
         reflection = (volts - amperes) / (volts + amperes)
-        return matrix(reflection, 0, 0, reflection)
+        return matrix(reflection, _ACROSS, _ACROSS, reflection)
 
     def _line(self, frequency: Real) -> tuple[Complex, Complex | float]:
         """γl, and the characteristic impedance."""
@@ -61,7 +62,7 @@ class SimulatedStandard:
 
 
 def with_base_lifted(s: Complex) -> Complex:
-    return matrix(1, 0, 0, s[:, 1, 1] + s[:, 1, 0] * s[:, 0, 1] / (1 - s[:, 0, 0] + 1e-12))
+    return matrix(1, _ACROSS, _ACROSS, s[:, 1, 1] + s[:, 1, 0] * s[:, 0, 1] / (1 - s[:, 0, 0] + 1e-12))
 
 
 USUAL_STANDARDS = {

@@ -90,8 +90,6 @@ def analyse_site(
         notices=tuple(notices),
         samples=size_samples(dataset, assessment, extraction) if assessment and is_sized else (),
     )
-    if extraction and any(sweep.repeatability for sweep in dataset.sweeps):
-        result = replace(result, merits={**result.merits, **extraction.merits})
     if shortfall := recipe.shortfalls.get(site):
         result = replace(result, verdict="incomplete", reasons=(shortfall,))
     return SiteAnalysis(result, extraction, *correction_of(site, dataset))

@@ -133,9 +133,7 @@ def _notices(report: CalibrationReport, thru: Sweep, solution: Solution) -> Iter
             remedy = "Errors of several percent remain in S21. Give them, unless the data is free of them."
             yield Notice("no-switch-terms", message, remedy)
         if _is_inverted(frequency, solution):
-            message = (
-                "the calibration turns every reflection over, as it does when a short is taken for an open"
-            )
+            message = "the calibration turns every reflection over, as when a short is taken for an open"
             yield Notice(REFLECT_INVERTED, message, "Check the kind of each reflect.")
     if report.weak_bands:
         bands = " and ".join(describe_band(*band) for band in report.weak_bands)

@@ -87,14 +87,17 @@ class Manifest:
         return [entry for entry in patterns if not any(self._matches(entry, name) for name in names)]
 
     def _relative(self, file: Path) -> str:
-        return Path(os.path.relpath(file, self.path.parent)).as_posix().lower()
+        try:
+            return Path(os.path.relpath(file, self.path.parent)).as_posix().lower()
+        except ValueError:  # on another drive
+            return file.as_posix().lower()
 
-    @staticmethod
-    def _matches(entry: Entry, relative: str) -> bool:
+    def _matches(self, entry: Entry, relative: str) -> bool:
         pattern = entry.pattern.lower()
-        return (
-            relative == pattern if entry.is_one_file else fnmatchcase(relative, pattern.replace("[", "[[]"))
-        )
+        if not entry.is_one_file:
+            return fnmatchcase(relative, pattern.replace("[", "[[]"))
+        is_elsewhere = os.path.isabs(pattern) or ".." in pattern  # noqa: PTH117
+        return relative == (self._relative(self.path.parent / entry.pattern) if is_elsewhere else pattern)
 
 
 def is_manifest(path: Path) -> bool:

@@ -65,12 +65,12 @@ def stated_facts(comments: Iterable[str], source: TextFile, known: Container[str
 
 def labelled_facts(labels: Mapping[str, str]) -> Facts:
     """What labels like `role` and `deembedded`, which `export` writes, say."""
-    said = {re.sub(r"[\s_-]", "", key.lower()): text.lower() for key, text in labels.items()}
-    own = {re.sub(r"\s", "_", key.lower()): text for key, text in labels.items()}
+    own = {re.sub(r"[\s_-]", "", key.lower()): text for key, text in labels.items()}
+    said = {key: text.lower() for key, text in own.items()}
     return Facts(
-        plane=own.get(PLANE_LABEL) or None,
-        definition=read_stated(own.get(STANDARD_LABEL, ""), STANDARD_KEYS),
-        settings=read_stated(own.get(SETTINGS_LABEL, ""), SETTING_KEYS),
+        plane=own.get("correctedto") or None,
+        definition=read_stated(own.get("standarddefinition", ""), STANDARD_KEYS),
+        settings=read_stated(own.get("calibrationsettings", ""), SETTING_KEYS),
         role=next((role for role in OF_DATA if role == said.get("role")), None),
         deembedded=YES_NO.get(said.get("deembedded", said.get("deembedding", ""))),
         base_forced=said.get("baseforced"),
