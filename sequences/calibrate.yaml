@@ -22,8 +22,8 @@ calibration:
 
 # A standard with no subsite is left to the operator.
 steps:
-  - {role: thru, length: 200 µm, subsite: 9}
-  - {role: line, length: 900 µm, subsite: 10}
-  - {role: line, length: 5250 µm, subsite: 11}
-  - {role: line, length: 1800 µm, subsite: 12, use: verify}
-  - {role: reflect, kind: short, offset: -100 µm, subsite: 13}
+  - {role: thru, length: 200 µm, subsite: 10}
+  - {role: line, length: 900 µm, subsite: 11}
+  - {role: line, length: 5250 µm, subsite: 12}
+  - {role: line, length: 1800 µm, subsite: 13, use: verify}
+  - {role: reflect, kind: short, offset: -100 µm, subsite: 14}

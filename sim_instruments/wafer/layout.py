@@ -31,15 +31,18 @@ _USUAL = (
     *_with_dummies(NOMINAL_EMITTER, 1.0),
     *_with_dummies(Emitter(0.32e-6, 10e-6, 3), 0.9),
     *_with_dummies(Emitter(0.16e-6, 8e-6, 2), 0.8),
-    *(Subsite("standard", standard=standard) for standard in USUAL_STANDARDS.values()),
 )
+_STANDARDS = {
+    n: Subsite("standard", standard=own) for n, own in enumerate(USUAL_STANDARDS.values(), start=10)
+}
 
 
 def layout(structures: Mapping[str, Any] | None) -> dict[int, Subsite]:
     """The usual die, or one with the `structures` of a bench's settings, all in the same pads."""
     given = {int(number): _subsite(structure) for number, structure in (structures or {}).items()}
     only_adds_standards = structures != {} and all(subsite.standard for subsite in given.values())
-    return dict(enumerate(_USUAL if only_adds_standards else _USUAL[:3])) | given
+    usual = dict(enumerate(_USUAL)) | _STANDARDS if only_adds_standards else dict(enumerate(_USUAL[:3]))
+    return usual | given
 
 
 def _subsite(given: Any) -> Subsite:

@@ -15,7 +15,7 @@ def _listed(raw: Any) -> Any:
 class Drift(Model):
     check: Annotated[tuple[str, ...], BeforeValidator(_listed)] = Field(
         (),
-        description="Standards or dummies, by a step's name or role. The thru if not given, else the open.",
+        description="Steps by name or role. By default the thru and a reflect, else the open.",
     )
     standard: Step | None = Field(None, description="One that no step measures, written like a step.")
     dies: int | None = Field(None, ge=1, description="Check after so many dies.")

@@ -63,7 +63,10 @@ def drift_checks(plan: Plan, file: SequenceFile, planner: StepPlanner) -> tuple[
                 ["drift", "standard"], "this is no standard", "Write it like {role: thru, subsite: 9}."
             )
         chosen.append(_at_its_place(planner.plan(stated, 0, len(own)), stated, file))
-    usual = ["thru" if any(step.role is Role.THRU for step in able) else "open"]
+    # A thru alone is blind where the two ports drift in opposite ways.
+    usual = [role.value for role in (Role.THRU, Role.REFLECT) if any(step.role is role for step in able)] or [
+        "open"
+    ]
     for name in dict.fromkeys(drift.check or ([] if stated else usual)):
         found = [s for s in able if s.name.lower() == name.lower()] or [
             s for s in able if s.role == name.lower()

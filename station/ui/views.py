@@ -14,7 +14,8 @@ WIDE = 140
 class View:
     """`panels` are named by id: those of a narrow terminal, then those added from MEDIUM and from WIDE on.
 
-    `focus` is the panel that takes the arrow keys. A view's tab is dim until it `has_data`.
+    `focus` is the panel that takes the arrow keys. A view's tab is dim until it `has_data`, and takes
+    room only once it `is_listed`.
     """
 
     title: str
@@ -24,6 +25,7 @@ class View:
     source: Callable[[Board], list[plots.Plot]] | None = None
     when_empty: str = ""
     has_data: Callable[[Board], object] = lambda _: True
+    is_listed: Callable[[Board], object] = lambda _: True
 
     def panels_at(self, width: int) -> set[str]:
         return set(" ".join(self.panels[: 1 + (width >= MEDIUM) + (width >= WIDE)]).split())
@@ -101,6 +103,7 @@ VIEWS = {
         source=plots.calibration_plots,
         when_empty="There is nothing to plot: no lines, no dummies and no check for drift.",
         has_data=lambda board: board.correction,
+        is_listed=lambda board: board.correction.calibration or board.correction.checks,
     ),
 }
 KEYS = {name: str(number % 10) for number, name in enumerate(VIEWS, start=1)}

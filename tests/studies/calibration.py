@@ -50,24 +50,30 @@ def methods(folder):
         )
 
     plain = runs.sequence(*STEPS, rf=RF)
-    truth, corrected = measure(plain, "truth", noise=0), measure(plain, "corrected")
-    reference = extract(corrected)
-    print(f"a corrected analyser: rms error of S {error(corrected):.1e}")
-    for method in KITS:
-        file = sequence_with(method, *STEPS, rf=RF)
-        exact, noisy = measure(file, f"{method}-exact", noise=0), measure(file, method, seed=1)
-        found = extract(noisy)
+    truth = measure(plain, "truth", noise=0)
+    reference = extract(truth)
+
+    def differences(dataset):
+        """Of each element that is `ok` without noise: as a fraction, and in its own sigmas."""
+        found = extract(dataset)
         pairs = [
-            (own, theirs, name)
+            (own, true)
             for a, b in zip(found.points, reference.points, strict=True)
             for name, own in found.elements_at(a).items()
-            if (theirs := reference.elements_at(b)[name]).status == "ok" and own.value is not None
+            if (true := reference.elements_at(b)[name]).status == "ok" and own.value is not None
         ]
-        shift, name = max((abs(own.value / theirs.value - 1), name) for own, theirs, name in pairs)
-        sigmas = max(abs(own.value - theirs.value) / theirs.sigma for own, theirs, _ in pairs)
+        return np.abs(
+            [(own.value / true.value - 1, (own.value - true.value) / own.sigma) for own, true in pairs]
+        )
+
+    for name, file in {"corrected": plain, **{m: sequence_with(m, *STEPS, rf=RF) for m in KITS}}.items():
+        exact = measure(file, f"{name}-exact", noise=0)
+        noisy = [measure(file, f"{name}-{seed}", seed=seed) for seed in range(3)]
+        shifts, sigmas = np.concatenate(list(map(differences, noisy))).T
         print(
-            f"{method:14} rms error of S {error(noisy):.1e}, and {error(exact):.1e} without noise; "
-            f"{len(pairs)} elements within {shift:.1%} ({name}) and {sigmas:.2f} sigma of the corrected one's"
+            f"{name:14} without noise: S off by {error(exact):.0e}, elements by {differences(exact)[:, 0].max():.0e}. "
+            f"With it: S by {np.mean(list(map(error, noisy))):.1e} rms, elements by {np.median(shifts):.2%} "
+            f"in the median, {shifts.max():.1%} and {sigmas.max():.1f} sigma at most"
         )
 
 

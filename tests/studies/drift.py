@@ -26,7 +26,7 @@ CONTACT = {"contact": 1.0}
 
 
 def watched(on, **keys):
-    """The open is checked behind the analyser's own correction, and the thru on raw data."""
+    """The open is checked behind the analyser's own correction, and the standards on raw data."""
     if on == "open":
         return runs.sequence(*DEVICE, rf=RF, **keys)
     return sequence_with("trl", *DEVICE, rf=RF, **keys)
@@ -63,8 +63,10 @@ def drifting(on, folder, count):
         run, checks = measure(watched(on, drift=True), folder / f"drift-{seed}", seed, errors)
         dataset = dataset_of(run)
         moved.append(abs(highest_fmax(dataset) / highest_fmax(clean) - 1))
-        caught += checks[-1].verdict == "drifted" and "drifted" in dataset.sweeps[-1].flags
-        seen.append(checks[-1].shift)
+        caught += "drifted" in dataset.sweeps[-1].flags and any(
+            notice.code == "drift" for notice in run.notices
+        )
+        seen.append(max(check.shift or 0.0 for check in checks))
     print(
         f"{on}: {caught} of {count} drifts caught, which moved fmax by {min(moved):.1%} to {max(moved):.1%}; "
         f"the check put the shift at {min(seen):.1%} or more, {np.median(seen):.1%} in the median"
@@ -73,7 +75,7 @@ def drifting(on, folder, count):
 
 if __name__ == "__main__":
     total = int(sys.argv[1]) if sys.argv[1:] else 100
-    for structure in ("thru", "open"):
+    for structure in ("thru and reflect", "open"):
         with tempfile.TemporaryDirectory() as scratch:
             os.environ["HBT_STATION_HOME"] = scratch
             drifting(structure, Path(scratch), max(1, total // 2))

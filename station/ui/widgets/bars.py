@@ -18,6 +18,8 @@ class Tabs(Drawn):
         pad = " " * (1 + (width >= 110))
         links: list[Link] = []
         for (name, view), key in zip(VIEWS.items(), KEYS.values(), strict=True):
+            if name != self.current and not view.is_listed(self.board):
+                continue
             inks = ("accent", "") if view.has_data(self.board) else ("dim", "dim")
             inks = ("busy", "busy") if name == self.current else inks
             links.append(([(f"{pad}{key} ", inks[0]), (view.title + pad, inks[1])], f"screen.view('{name}')"))

@@ -49,7 +49,7 @@ def _of_calibration(report: CalibrationReport) -> Iterator[Figure]:
     )
     where = "Where the lengths differ enough."
     yield Figure("Effective permittivity", _FREQUENCY, Axis("εeff"), series, where)
-    loss = Series("", frequency[sound], report.loss[sound] / 1e3, "line")
+    loss = Series("lines", frequency[sound], report.loss[sound] / 1e3, "line")
     yield Figure("Loss of the lines", _FREQUENCY, Axis("Loss per mm", "dB"), (loss,), where)
     series = (
         Series("best pair", frequency, report.phase_margin, "line"),

@@ -57,7 +57,7 @@ def test_the_points_since_the_last_good_check_are_flagged_in_the_live_results_to
 
 
 def test_a_pause_lets_the_operator_mend_it(tmp_path):
-    file = sequence_with("trl", *DEVICE, wafer=DIES, drift={"dies": 1, "on_drift": "pause"})
+    file = sequence_with("trl", *DEVICE, wafer=DIES, drift={"check": "thru", "dies": 1, "on_drift": "pause"})
 
     def mend(run):
         assert not bench.witness.live() and not bench.site.contact
@@ -93,7 +93,7 @@ def test_a_lasting_drift_pauses_once_and_is_remembered_on_resuming(tmp_path):
 
 
 def test_one_poor_landing_is_no_drift(tmp_path):
-    file, lifts = sequence_with("trl", *DEVICE, drift=True), [True]
+    file, lifts = sequence_with("trl", *DEVICE, drift={"check": "thru"}), [True]
 
     def lift_at_the_last_check(run, event):
         if (
@@ -120,7 +120,7 @@ def test_checks_surround_a_change_of_temperature(tmp_path, repeat, last):
     with bench_for(file, {"drift_per_kelvin": 0.001}) as bench:
         run = runs.run(file, bench, tmp_path)
         assert not bench.witness.violations
-    assert [verdict for _, verdict in verdicts(run)] == ["good", "good", last, last]
+    assert [verdict for _, verdict in verdicts(run)] == ["good"] * 4 + [last] * 4
 
 
 def test_checks_by_the_clock_see_drift_with_time(tmp_path):

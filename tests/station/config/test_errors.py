@@ -110,5 +110,5 @@ def test_rf_needs_an_analyser(tmp_path):
 
 
 def test_an_unknown_name_lists_the_shipped_sequences():
-    with pytest.raises(InputError, match="one of: auto, cold-hot, power, sizes, vbic, wafer"):
+    with pytest.raises(InputError, match="one of: auto, calibrate, cold-hot, power, sizes, vbic, wafer"):
         load_sequence("cold_hto")
