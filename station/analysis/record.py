@@ -104,7 +104,7 @@ def _calibration_notices(run: RunReader) -> Iterator[Notice]:
     starts, stated = run.starts(), run.info.calibration
     calibrations = [start.calibration for start in starts if start.calibration]
     for state in dict.fromkeys(c.state for c in calibrations if c.state in _CALIBRATIONS):
-        if state == "off" and stated and (stated.origin or stated.planned > 1):
+        if state == "off" and stated and (stated.origin or (stated.planned > 1 and not run.info.by_hand)):
             continue  # the run's standards correct it, and a sweep that they do not is flagged
         remedy = "Calibrate at the sequence's frequencies and powers."
         severity: Severity = "info" if state == "interpolated" else "warning"

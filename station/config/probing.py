@@ -12,7 +12,7 @@ from station.config.writing import folded, sequence_text
 
 NEEDED_LIMITS = ("vbe", "vce", "ib", "ic")
 
-_OF_THE_STEPS = ("name", "description", "temperatures", "specs", "lead_correction", "steps")
+_OF_THE_STEPS = ("name", "description", "temperatures", "specs", "lead_correction", "drift", "steps")
 _AT_REST = {"voltage": "0 V", "compliance": "1 nA"}
 # A sequence needs a step. This one is never measured.
 _PLACEHOLDER = {"role": "other", "name": "by hand", "base": _AT_REST, "collector": _AT_REST, "rf": False}
@@ -38,7 +38,10 @@ def probe_settings(
         keys["contact_check"] = False
     if "extraction" in keys:
         keys["extraction"] = {k: v for k, v in folded(keys["extraction"]).items() if k != "vbic"}
-    text = sequence_text({"name": "probe", **keys, "steps": [_PLACEHOLDER]})
+    # The standards are not measured either. They stay so that no bias is applied where they are.
+    steps = zip(folded(file.document.data)["steps"], file.sequence.steps, strict=True) if file else ()
+    standards = [stated for stated, step in steps if step.standard]
+    text = sequence_text({"name": "probe", **keys, "steps": [_PLACEHOLDER, *standards]})
     try:
         # Under the file's name, as paths in it are relative to that.
         return parse_sequence(parse_yaml(text, file.document.file if file else ""))

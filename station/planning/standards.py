@@ -137,7 +137,11 @@ def _span(stimulus: Stimulus) -> tuple[float, float]:
 
 
 def _listed(stimulus: Stimulus) -> set[str]:
+    return {f"{frequency:.7g}" for frequency in frequencies(stimulus)}
+
+
+def frequencies(stimulus: Stimulus) -> list[float]:
     shares = ((part, k / max(1, part.points - 1)) for part in stimulus.segments for k in range(part.points))
     if stimulus.kind == "log":
-        return {f"{part.start * (part.stop / part.start) ** share:.7g}" for part, share in shares}
-    return {f"{part.start + (part.stop - part.start) * share:.7g}" for part, share in shares}
+        return [part.start * (part.stop / part.start) ** share for part, share in shares]
+    return [part.start + (part.stop - part.start) * share for part, share in shares]

@@ -8,6 +8,7 @@ from typing import Any
 from extraction.core.errors import InputError
 from extraction.core.measurements import ROOM_TEMPERATURE, SIMULATED, Dataset
 from extraction.core.notice import Progress
+from extraction.core.roles import Role
 from extraction.correction.pad_elements import pad_elements
 from extraction.vbic.options import VbicOptions
 from station.analysis.device import Recipe, analyse_device, failed_device
@@ -80,6 +81,10 @@ def gather(request: ReportRequest, progress: Progress | None = None) -> Content:
     if is_bare and all(s.role.is_dummy for detail in shown for s in detail.sources):
         remedy = "`hbt-station inspect` shows what was read."
         raise InputError("there is no measurement of a transistor", request.paths[0], remedy=remedy)
+    if corrections and corrections[0].calibration and len(devices) == 1:
+        shown = [
+            d for d in shown if any(s.role.is_of_transistor and s.role is not Role.OTHER for s in d.sources)
+        ]
     book = NoticeBook([*subject.notices([*judged, *lost]), *(n for detail in shown for n in detail.notices)])
     grouped = layers(judged)
     grouped *= any(len(layer.devices) > 1 for layer in grouped)

@@ -4,15 +4,20 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from drivers.protocols import Trace
 from extraction.core.calibration import Kit, Standard
 from extraction.core.errors import InputError
 from extraction.core.flags import Flag
-from extraction.core.measurements import Sweep
+from extraction.core.measurements import ROOM_TEMPERATURE, Sweep
 from extraction.core.roles import Role
 from extraction.correction.calibration.calibrator import Calibrator, kits_by_temperature
+from extraction.correction.definitions import OPEN_SHORT
 from station.config.loading import SequenceFile
 from station.core.paths import is_run
+from station.planning.planner import make_plan
+from station.planning.standards import frequencies
 from station.planning.timing import format_age
 from station.store import RunReader
 from station.store.correcting import RunCorrection
@@ -43,7 +48,11 @@ def _reused(path: Path, file: SequenceFile, planned: int) -> RunCalibration:
     if is_run(path):
         with RunReader(path) as run:
             setpoints = [site.temperature for _, site in run.arrivals(0)] or [None]
-            kit, starts = RunCorrection(run).kit(setpoints[-1]), run.starts()
+            wanted = (
+                file.sequence.temperatures.expand()[0] if file.sequence.temperatures else ROOM_TEMPERATURE
+            )
+            nearest = min(setpoints, key=lambda setpoint: 0.0 if setpoint is None else abs(setpoint - wanted))
+            kit, starts = RunCorrection(run).kit(nearest), run.starts()
             borrows = run.info.calibration and run.info.calibration.origin
             analyser = analyser_state(starts[-1]) if starts and not borrows else None
             analyser = run.info.calibration.analyser if run.info.calibration and borrows else analyser
@@ -53,8 +62,10 @@ def _reused(path: Path, file: SequenceFile, planned: int) -> RunCalibration:
         kit = kits_by_temperature(read_device_files([path]).kit)[0]
     kit = Kit(kit.sweeps, replace(kit.settings, **keys.stated), kit.time, kit.origin or str(path.resolve()))
     # The thru dummy of the new run is not measured yet.
-    if Calibrator(replace(kit, settings=replace(kit.settings, deembedding="open-short"))).report is None:
+    calibrator = Calibrator(replace(kit, settings=replace(kit.settings, deembedding=OPEN_SHORT)))
+    if calibrator.report is None:
         raise InputError("holds no calibration", path, remedy="Give a run or a folder that has standards.")
+    _try_each_grid(calibrator, file)
     if keys.max_age and (kit.time is None or time.time() - kit.time > keys.max_age):
         age = "of unknown age" if kit.time is None else f"{format_age(time.time() - kit.time)} old"
         problem = f"its standards are {age}, and max_age is {format_age(keys.max_age)}"
@@ -62,6 +73,16 @@ def _reused(path: Path, file: SequenceFile, planned: int) -> RunCalibration:
     return RunCalibration(
         kit.settings, planned, tuple(map(_borrowed, kit.sweeps)), kit.time, kit.origin, analyser
     )
+
+
+def _try_each_grid(calibrator: Calibrator, file: SequenceFile) -> None:
+    """So that no night is spent on sweeps that cannot be corrected."""
+    steps = {step.rf.stimulus: step.name for step in make_plan(file).steps if step.rf and step.rf.stimulus}
+    for stimulus, name in steps.items():
+        frequency = np.array(frequencies(stimulus))
+        calibrator.apply(
+            Sweep(frequency, np.zeros((frequency.size, 2, 2), complex), source=f"the step '{name}'")
+        )
 
 
 def _switch_terms(path: Path) -> BorrowedStandard:

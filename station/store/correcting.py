@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from drivers.protocols import Trace
-from extraction.core.calibration import CalibrationReport, Change, Kit
+from extraction.core.calibration import CalibrationReport, CalibrationSettings, Change, Kit
 from extraction.core.errors import InputError
 from extraction.core.flags import Flag
 from extraction.core.measurements import Dataset, Sweep
@@ -15,6 +15,7 @@ from extraction.core.notice import Notice, merged
 from extraction.core.roles import Role
 from extraction.correction.calibration.calibrator import Calibrator, flagged, turned_over
 from extraction.correction.changes import explanations, principal
+from extraction.correction.definitions import OPEN_SHORT, THRU_BASED
 from extraction.correction.grids import is_same
 from station.core.measurement import Leads, Measurement
 from station.core.site import Site
@@ -59,10 +60,12 @@ class RunCorrection:
                 sweep for sweep in sweeps if sweep.role is not Role.SWITCH_TERMS
             ]  # they are out already
         time = stated.time if stated.origin else max((m.time for m in own), default=None)
-        settings = (
-            stated.settings if sweeps or not self._run.info.by_hand else replace(stated.settings, method=None)
-        )
-        return Kit(tuple(sweeps), settings, time, stated.origin)
+        if self._run.info.by_hand and not stated.origin:  # probing measures no standards
+            method = stated.settings.deembedding
+            return Kit(
+                settings=CalibrationSettings(deembedding=OPEN_SHORT if method in THRU_BASED else method)
+            )
+        return Kit(tuple(sweeps), stated.settings, time, stated.origin)
 
     def calibrator(self, temperature: float | None) -> Calibrator:
         """Raises InputError if the standards give no calibration."""
@@ -107,7 +110,7 @@ class RunCorrection:
                 len(self._run.standards(temperature, traces=False)) < self._stated.planned
             )
             try:
-                if not (is_partial and (self._run.info.by_hand or run_is_locked(self._run.folder))):
+                if not (is_partial and run_is_locked(self._run.folder)):
                     calibrator = self.calibrator(temperature)
                     self._notices += calibrator.notices
                     found |= {calibrator.kit.time: calibrator.report} if calibrator.report else {}

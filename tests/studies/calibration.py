@@ -31,8 +31,8 @@ def measured(folder):
         band, spot = (frequency >= 2e9) & (frequency <= 67e9), np.abs(frequency - 50e9).argmin()
         s11, s22 = (decibels(residual.corrected.s[band, k, k]).max() for k in (0, 1))
         print(
-            f"without {left_out:4} µm: its S11 {s11:.1f} dB and S22 {s22:.1f} dB from 2 to 67 GHz; at 50 GHz its "
-            f"permittivity {residual.permittivity[spot]:.3f}, the other lines' {report.permittivity[spot]:.3f}"
+            f"without {left_out:4} µm: S11 {s11:.1f} dB and S22 {s22:.1f} dB from 2 to 67 GHz; at 50 GHz "
+            f"εeff {residual.permittivity[spot]:.3f}, the others' {report.permittivity[spot]:.3f}"
         )
 
 
@@ -71,8 +71,8 @@ def methods(folder):
         noisy = [measure(file, f"{name}-{seed}", seed=seed) for seed in range(3)]
         shifts, sigmas = np.concatenate(list(map(differences, noisy))).T
         print(
-            f"{name:14} without noise: S off by {error(exact):.0e}, elements by {differences(exact)[:, 0].max():.0e}. "
-            f"With it: S by {np.mean(list(map(error, noisy))):.1e} rms, elements by {np.median(shifts):.2%} "
+            f"{name:14} no noise: S {error(exact):.0e}, elements {differences(exact)[:, 0].max():.0e}. "
+            f"Noise: S {np.mean(list(map(error, noisy))):.1e} rms, elements by {np.median(shifts):.2%} "
             f"in the median, {shifts.max():.1%} and {sigmas.max():.1f} sigma at most"
         )
 

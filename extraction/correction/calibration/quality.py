@@ -162,7 +162,7 @@ def _notices(report: CalibrationReport, thru: Sweep, solution: Solution) -> Iter
 
 
 def _is_inverted(frequency: Real, solution: Solution) -> bool:
-    """A cable's phase runs out at 0° at DC. Only whole steps from DC can be followed back, as it may alias."""
+    """A cable's phase runs out at 0° at DC. It may alias, so only whole steps can be followed back."""
     steps = frequency[0] / (frequency[1] - frequency[0])
     if abs(steps - round(steps)) > 1e-3 or not 1 <= round(steps) <= 2:
         return False

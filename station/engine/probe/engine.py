@@ -45,7 +45,7 @@ class ProbeEngine(Engine):
         except (InputError, InstrumentError) as error:
             if self._rig.vna and plan.sequence.rf.power:
                 self._publish(Noticed(Notice("analyser", f"no sweep can be taken as it is: {error}")))
-        return super()._record(plan)
+        return super()._record(replace(plan, steps=plan.steps[:1]))
 
     def _measure_all(self) -> StateChanged:
         """With no plan to complete, the operator's own ending is the regular one."""

@@ -48,6 +48,11 @@ class HandPositioner(Positioner):
         entry, here = self._plan.devices[0].entry, self.position()
         if here is None:
             return Site(subsite=entry.subsite, structure=entry.name)
+        for place in (place for place in self._standards if place.subsite == here.subsite):
+            if place.die in (None, (here.column, here.row)):
+                raise InputError(
+                    f"the prober is on {place}, which is never biased", remedy="`land device` leaves it."
+                )
         # A device's limits are not those of its neighbours.
         structure = role.value if role.is_dummy else "device"
         wanted = self._subsite(structure) if role.is_dummy else entry.subsite

@@ -7,6 +7,7 @@ from typing import NoReturn
 from drivers.errors import InstrumentError, LinkError
 from extraction.core.errors import InputError
 from extraction.core.flags import Flag
+from extraction.core.measurements import Sweep
 from extraction.core.notice import Notice
 from extraction.core.recognition import sweep_roles
 from extraction.core.roles import Role
@@ -30,7 +31,8 @@ from station.planning.by_hand import HandBias, HandPlanner
 from station.planning.contact_levels import contact_levels
 from station.planning.plan import Plan, PlannedStep, Point, Visit
 from station.planning.timing import format_duration
-from station.store.datasets import to_sweep
+from station.store import RunReader
+from station.store.correcting import RunCorrection
 from station.store.writer import RunWriter
 
 _WATCH = 0.25  # s between readings of a bias that is held
@@ -53,6 +55,7 @@ class HandProcedure:
     ) -> None:
         self._sequence, self._inbox, self._publish, self._desk = plan.sequence, inbox, publish, desk
         self.sources = BiasSources(rig, plan.sequence, inbox, publish)
+        self._folder = store.folder
         self.meter = Meter(rig, self.sources, inbox, publish, self._warn_once)
         self.positioner = HandPositioner(rig, plan, self.sources, inbox, publish, ask)
         self.planner = HandPlanner(plan.devices[0], rig.bench)
@@ -224,6 +227,10 @@ class HandProcedure:
             remedy = "Put the analyser right; after a new calibration, start probing again."
             raise InputError(f"{error.instrument}: {error.problem}", remedy=remedy) from error
 
+    def _corrected(self, measurement: Measurement) -> Sweep:
+        with RunReader(self._folder) as run:
+            return RunCorrection(run).sweep(measurement, None)
+
     def _check(self, role: Role) -> None:
         if problem := self._tester.check(role):
             raise Trip("contact", f"no contact: {problem}", _LAND_AGAIN)
@@ -235,7 +242,7 @@ class HandProcedure:
         if measurement.void:
             self._trip(measurement, "limit", measurement.void, "Check the device.")
         if measurement.trace and not step.role.is_dummy:
-            [role] = sweep_roles([to_sweep(measurement, None)], self._sequence.forward_sign)
+            [role] = sweep_roles([self._corrected(measurement)], self._sequence.forward_sign)
             measurement = replace(measurement, role=role)
         is_watched = is_checked(self._sequence, step.role)
         if is_watched and (arrival.is_lost or self._seems_lifted(point, measurement)):

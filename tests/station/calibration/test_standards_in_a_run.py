@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from extraction import InputError, Role, deembed
+from extraction.core.gain import ft
 from sim_instruments.bench import SimulatedBench
 from station import events, make_plan
 from station.events import State
@@ -72,6 +73,13 @@ def test_a_second_tier_leaves_the_analyser_as_it_was_and_is_reused(truth, tmp_pa
         bench.faults.inject("recalibrated", "vna")
         refused = runs.run(later, bench, tmp_path / "refused")
         assert refused.state == "failed" and "the standards no longer hold" in refused.reason
+        with pytest.raises(InputError, match="lies outside the calibration's frequencies"):
+            higher = runs.RF | {"start": "45 GHz", "stop": "60 GHz"}
+            runs.run(
+                runs.sequence(*DEVICE, rf=higher, calibration={"reuse": str(tmp_path / "cal")}),
+                bench,
+                tmp_path,
+            )
         too_old = runs.sequence(*DEVICE, calibration={"reuse": str(tmp_path / "cal"), "max_age": "1 ms"})
         with pytest.raises(InputError, match="max_age"):
             runs.run(too_old, bench, tmp_path / "old")
@@ -97,9 +105,11 @@ def test_the_witness_sees_a_biased_standard():
 
 def test_wrong_standards_pause_the_run_before_any_device_and_are_measured_again(truth, tmp_path):
     file = sequence_with("trl", *DEVICE)
-    lift = lambda _, event: (
-        isinstance(event, events.CalibrationRead) and bench.site.subsite == 10 and lifts and lifts.pop()()
-    )  # noqa: E731
+
+    def lift(_, event):
+        if isinstance(event, events.CalibrationRead) and bench.site.subsite == 10 and lifts:
+            lifts.pop()()
+
     with bench_for(file, noise=0) as bench:
         lifts = [bench.lift_base_probe]
         run = runs.run(
@@ -196,3 +206,29 @@ def test_nobody_can_answer_for_a_move_to_a_standard():
         wired = bench_file(bench.description()).bench
     with pytest.raises(InputError, match="to or from a standard"):
         require_unattended(make_plan(sequence_with("trl", *DEVICE), wired), wired)
+
+
+def test_probing_reuses_a_calibration_of_raw_data_and_keeps_off_the_standards(tmp_path):
+    from station.config.probing import probe_settings
+    from station.run.probe.session import ProbeSession
+    from tests.support.probing import Hands, probing
+
+    file, raw = sequence_with("trl", *DEVICE, drift=True), runs.RF | {"allow_uncalibrated": True}
+    with bench_for(file) as bench:
+        hot = deembed(dataset_of(runs.run(file, bench, tmp_path / "cal"))).sweeps[-1]
+        with probing(
+            bench, tmp_path / "probe", rf=raw, calibration={"reuse": str(tmp_path / "cal")}
+        ) as hands:
+            reply = hands.do(
+                "land open", "open", "land short", "short", "land device", "vbe 0.84 vce 1.5", "sweep"
+            )
+        assert reply.sweep.ft == pytest.approx(ft(hot.frequency, hot.s), rel=0.005)
+        bench.place(10)
+        with ProbeSession.create(
+            probe_settings(file), bench_file(bench.description()), out=tmp_path / "on"
+        ) as session:
+            session.abandon_extraction()
+            session.start()
+            with pytest.raises(InputError, match=r"line 1\.4 mm', which is never biased"):
+                Hands(session).do("vbe 0.84 vce 1.5")
+        assert not bench.witness.violations

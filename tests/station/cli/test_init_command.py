@@ -29,13 +29,13 @@ def currents_and_voltages(file):
 )
 def test_every_current_and_no_voltage_follows_the_emitter(capsys, tmp_path, size, area):
     assert call(capsys, "init", tmp_path, "--emitter", size).status == 0
-    for name in shipped_sequences().keys() - {"auto", "sizes"}:
+    for name in shipped_sequences().keys() - {"auto", "calibrate", "sizes"}:
         shipped, own = load_sequence(shipped_sequences()[name]), load_sequence(tmp_path / f"{name}.yaml")
         before, after = currents_and_voltages(shipped), currents_and_voltages(own)
         assert own.sequence.emitter.area * 1e12 == pytest.approx(area)
         assert after["voltage"] == before["voltage"]
         assert after["current"] == pytest.approx([i * area / 30.72 for i in before["current"]], rel=0.05)
-    for name in ("auto", "sizes"):
+    for name in ("auto", "calibrate", "sizes"):
         assert (tmp_path / f"{name}.yaml").read_bytes() == shipped_sequences()[name].read_bytes()
 
 
