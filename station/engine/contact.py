@@ -53,7 +53,9 @@ class ContactTester:
 
         No current is ever put into a standard, as it would change a trimmed match.
         """
-        if not self._levels.can_check or role.is_standard:
+        if role.is_standard:
+            return None
+        if not self._levels.can_check:
             return None
         if role is Role.SHORT:
             return self._check_short()

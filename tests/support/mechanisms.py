@@ -595,4 +595,11 @@ MECHANISMS = (
         "is_in = False and",
         "test_off_cuts_an_smu_whose_state_cannot_be_read_and_still_warns",
     ),
+    Mechanism(
+        "no bias on a standard",
+        "station/engine/contact.py",
+        "if role.is_standard:",
+        "if False:",
+        "test_by_hand_each_move_is_asked_for_and_no_standard_is_biased",
+    ),
 )

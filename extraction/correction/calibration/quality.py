@@ -13,6 +13,7 @@ from extraction.core.roles import Role
 from extraction.core.twoport import decibels
 from extraction.core.units import format_quantity
 from extraction.correction.calibration.labels import looks_corrected, standard_of
+from extraction.correction.calibration.lengths import phase_margin
 from extraction.correction.calibration.methods import Solution, corrector
 from extraction.correction.calibration.models import LIGHT, NEPER, defined, matched_line, thru_delay
 from extraction.correction.definitions import LEAST_MARGIN, METHODS
@@ -43,8 +44,9 @@ def assess(kit: Kit, method: str, solution: Solution) -> CalibrationReport:
     if gamma is not None:
         used = (standard_of(s) for s in kit.sweeps if s.role in (Role.THRU, Role.LINE))
         lengths = np.array([line.length for line in used if line.use == "calibrate"])
-        spread = np.abs(np.sinh(np.multiply.outer(gamma, np.subtract.outer(lengths, lengths))))
-        margin = np.degrees(np.arcsin(spread.max(axis=(1, 2)).clip(max=1)))
+        # Where the lengths are too alike, the solved phase is itself in doubt.
+        smooth = frequency * np.median(gamma.imag / frequency)
+        margin = np.minimum(phase_margin(gamma.imag, lengths), phase_margin(smooth, lengths))
         report = replace(
             report,
             permittivity=_permittivity(gamma, frequency),

@@ -1,7 +1,10 @@
 """Calibration from files: on measured standards, and on lines that scikit-rf's media make."""
 
+import re
+
 import numpy as np
 import pytest
+import yaml
 
 from extraction import InputError, Role, deembed, export, load
 from extraction.core.twoport import decibels, matrix, y_to_s
@@ -163,7 +166,7 @@ def exchanged(one, other):
         ),
         (lambda m: m.update(permittivity=2.2), "a permittivity of 6.*and 2.2 is stated"),
         (exchanged("l1.s2p", "l2.s2p"), r"l1.s2p \(2.1 mm\) and l2.s2p \(700 µm\) are swapped"),
-        (exchanged("thru.s2p", "l2.s2p"), r"l2.s2p \(300 µm\) and thru.s2p \(2.1 mm\) are swapped"),
+        (exchanged("thru.s2p", "l2.s2p"), r"thru.s2p \(2.1 mm\) and l2.s2p \(300 µm\) are swapped"),
         (
             exchanged("thru.s2p", "s.s2p"),
             "the thru s.s2p and the reflect thru.s2p are swapped|the reflect thru.s2p and the thru s.s2p",
@@ -207,7 +210,7 @@ def test_a_lone_line_swapped_with_the_thru(gaas, tmp_path):
     manifest = gaas.write(tmp_path, (700,))
     exchanged("thru.s2p", "l1.s2p")(manifest)
     save_manifest(tmp_path, manifest)
-    with pytest.raises(InputError, match="are swapped: the one said to be shorter has more delay"):
+    with pytest.raises(InputError, match="are swapped: each has the other's delay"):
         load(tmp_path)
 
 
@@ -243,3 +246,14 @@ def test_a_second_tier_is_interpolated(tmp_path):
     save_manifest(tmp_path, manifest | {"s.s2p": {"role": "reflect", "kind": "open"}})
     with pytest.raises(InputError, match="of kind open, but looks like a short"):
         load(tmp_path)
+
+
+def test_one_measured_line_keeps_its_root_beyond_180_degrees(public_data, tmp_path):
+    manifest = yaml.safe_load(measured_kit(public_data, tmp_path).read_text("utf-8"))
+    files = {
+        name: entry for name, entry in manifest["files"].items() if not re.search("0450|3500|5250", name)
+    }
+    save_manifest(tmp_path, manifest | {"files": files})
+    [report] = load(tmp_path / "manifest.yaml").calibrations
+    beyond = report.frequency > report.weak_bands[-1][1]
+    assert beyond.sum() > 100 and report.permittivity[beyond] == pytest.approx(5.1, rel=0.05)
