@@ -1,16 +1,23 @@
 """A calibration through the commands, the console and the report."""
 
 import json
+import re
 
+import numpy as np
 import pytest
 
 from extraction import Role, deembed, load
 from extraction.core.gain import ft
+from extraction.correction.pad_elements import pad_elements
+from extraction.textio.yaml_reader import parse_yaml
+from sim_instruments.bench import SimulatedBench
+from station.config.loading import parse_sequence
 from station.views.board.feed import open_feed
 from tests.support import runs
-from tests.support.calibration import LEFT_OUT, bench_for, dataset_of, sequence_with
+from tests.support.calibration import LEFT_OUT, Substrate, bench_for, dataset_of, sequence_with
 from tests.support.cli import call
 from tests.support.console import SMALL, operating
+from tests.support.data import ROOT
 
 
 @pytest.fixture(scope="module")
@@ -73,3 +80,18 @@ def test_the_shipped_sequence_is_reused_on_another_grid_and_by_a_power_sweep(tmp
     assert reused.sweeps[0].plane and not reused.flags
     assert reused.power_sweeps[0].pout == pytest.approx(plain.power_sweeps[0].pout, abs=0.02)
     assert [ft(d.sweeps[0].frequency, d.sweeps[0].s) for d in found] == pytest.approx([26e9] * 2, rel=0.1)
+
+
+def test_the_examples_of_the_page(tmp_path):
+    sequence, manifest = re.findall(
+        r"^```yaml\n(.*?)^```", (ROOT / "docs/calibration.md").read_text("utf-8"), re.M | re.S
+    )
+    with SimulatedBench(time_scale=0, calibration=None, dead_dies=[]) as bench:
+        run = runs.run(parse_sequence(parse_yaml(sequence, "example")), bench, tmp_path / "run")
+        assert (run.state, run.notices, bench.witness.violations) == ("done", [], [])
+    assert pad_elements(dataset_of(run)).values["inductance"]["base"] == pytest.approx(
+        32e-12, rel=0.02, abs=0
+    )
+    Substrate(np.linspace(1e9, 40e9, 20), thru=200).write(tmp_path / "files", (900, 1800))
+    (tmp_path / "files" / "manifest.yaml").write_text(manifest, "utf-8")
+    assert np.abs(load(tmp_path / "files").calibrations[0].residuals[0].error).max() < 1e-6
