@@ -37,7 +37,7 @@ class ErrorBoxes:
         self._moved += self._bump
 
     def seen(self, s: Complex, frequency: Real, hours: float, kelvin: float, *, corrected: bool) -> Complex:
-        """`hours` and `kelvin` count from when the bench started."""
+        """At the ends of the cables. `hours` and `kelvin` count from when the bench started."""
         jw = 2j * np.pi * frequency
         if self._landing.any():
             s = _between(
@@ -45,14 +45,15 @@ class ErrorBoxes:
             )
         if drift := self._moved + self._per_hour * hours + self._per_kelvin * kelvin:
             s = _between((_drifted(frequency, drift * direction) for direction in self._directions), s)
-        if not corrected:
-            return _terminated(
-                _between((_cable(frequency, 0), _cable(frequency, 1)), s), switch_terms(frequency)
-            )
-        if self._residual:
+        if corrected and self._residual:
             left = (self._residual * share * jw for share in (1.0, 0.8))
             s = _between((_lumped(size * _LEFT_HENRIES, size * _LEFT_FARADS) for size in left), s)
         return s
+
+
+def uncorrected(s: Complex, frequency: Real) -> Complex:
+    """As the receivers see it: through the cables, and with the idle port's reflection."""
+    return _terminated(_between((_cable(frequency, 0), _cable(frequency, 1)), s), switch_terms(frequency))
 
 
 def switch_terms(frequency: Real) -> Complex:

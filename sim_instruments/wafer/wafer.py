@@ -12,7 +12,7 @@ from sim_instruments.settings import TERMINALS, BenchSettings
 from sim_instruments.wafer.chuck import RANGE, Chuck
 from sim_instruments.wafer.compliance import Solution
 from sim_instruments.wafer.drive import GROUNDED, Drive, Sensed, Site, Tone
-from sim_instruments.wafer.error_boxes import ErrorBoxes, switch_terms
+from sim_instruments.wafer.error_boxes import ErrorBoxes, switch_terms, uncorrected
 from sim_instruments.wafer.noise import Noise
 from sim_instruments.wafer.physics import Physics, Situation
 from sim_instruments.wafer.witness import Witness
@@ -128,7 +128,7 @@ class Wafer:
             self.chuck.temperature() - self.settings.temperature,
         )
         s = self.error_boxes.seen(s, frequency, hours, kelvin, corrected=corrected)
-        return self.noise.on_sweep(s, power, bandwidth)
+        return self.noise.on_sweep(s if corrected else uncorrected(s, frequency), power, bandwidth)
 
     def switch_terms(
         self, frequency: Real, s: Complex, power: tuple[float, float], bandwidth: float

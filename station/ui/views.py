@@ -96,6 +96,8 @@ VIEWS = {
         has_data=lambda board: any(step.site.die for step in board.points.steps),
     ),
     "log": View("Log", "all warnings, and the run's log", ("warnings log", "", ""), "warnings"),
+}
+ALL_VIEWS = VIEWS | {
     "calibration": View(
         "Cal",
         "the calibration with standards, the pads, and the checks for drift",
@@ -106,4 +108,4 @@ VIEWS = {
         is_listed=lambda board: board.correction.calibration or board.correction.checks,
     ),
 }
-KEYS = {name: str(number % 10) for number, name in enumerate(VIEWS, start=1)}
+KEYS = {name: str(number % 10) for number, name in enumerate(ALL_VIEWS, start=1)}

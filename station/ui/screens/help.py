@@ -13,7 +13,7 @@ from textual.widgets import Static
 from station.ui.commands import EVERYWHERE, LOOKING, MEASURING, PROBING, Command
 from station.ui.ink import style_of
 from station.ui.screens.dialogs import Dialog
-from station.ui.views import KEYS, VIEWS
+from station.ui.views import ALL_VIEWS, KEYS
 
 _OTHER_KEYS = (
     ("Ctrl-C", "Stop", "Make safe and ask to quit; a second one quits"),
@@ -42,7 +42,7 @@ class Help(Dialog[None]):
         sections = {
             "Everywhere": (*_rows(EVERYWHERE), *_OTHER_KEYS),
             "Measuring": _rows(MEASURING),
-            "Views": tuple((KEYS[name], v.title, v.meaning) for name, v in VIEWS.items()),
+            "Views": tuple((KEYS[name], v.title, v.meaning) for name, v in ALL_VIEWS.items()),
             "Looking": _rows(LOOKING),
             "Signs": _SIGNS,
         }

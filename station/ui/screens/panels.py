@@ -8,7 +8,7 @@ from textual.screen import Screen
 
 from station.events import State
 from station.run.log import LOG_FILE
-from station.ui.views import MEDIUM, VIEWS, WIDE
+from station.ui.views import ALL_VIEWS, MEDIUM, WIDE
 from station.ui.widgets.banner import Banner
 from station.ui.widgets.bars import Hints, Tabs
 from station.ui.widgets.correction import CorrectionFacts
@@ -136,7 +136,7 @@ class Panels(Screen[None]):
             return
         is_new_view = self._tabs.current != self.view or self._arranged is None
         self._arranged, self._tabs.current = arrangement, self.view
-        view = VIEWS[self.view]
+        view = ALL_VIEWS[self.view]
         if view.source:
             self.gallery.show(view.source, view.when_empty)
         for bar, height in heights.items():
@@ -162,9 +162,9 @@ class Panels(Screen[None]):
             )
 
     def _panels_in_sight(self, width: int) -> set[str]:
-        names = VIEWS[self.view].panels_at(width)
+        names = ALL_VIEWS[self.view].panels_at(width)
         if self.shows_table and self.has_hidden_table:
-            names = names - {"gallery"} | (VIEWS[self.view].panels_at(WIDE) - names)
+            names = names - {"gallery"} | (ALL_VIEWS[self.view].panels_at(WIDE) - names)
         if self.gallery.is_zoomed and "gallery" in names:
             names &= {"gallery", "point"}
         if not self.board.engine:
@@ -189,6 +189,6 @@ class Panels(Screen[None]):
     @property
     def has_hidden_table(self) -> bool:
         """Whether the view has a table that the terminal is too narrow to show beside the plot."""
-        view = VIEWS[self.view]
+        view = ALL_VIEWS[self.view]
         added = view.panels_at(MEDIUM) - view.panels_at(0) - self._empty_tables()
         return self.app.size.width < MEDIUM and bool(added)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from station.ui.commands import EVERYWHERE, LOOKING, MEASURING, Command
 from station.ui.ink import Line, spread, width_of
-from station.ui.views import KEYS, VIEWS
+from station.ui.views import ALL_VIEWS, KEYS
 from station.ui.widgets.drawn import Drawn, Link
 from station.views.board.board import Board
 
@@ -17,7 +17,7 @@ class Tabs(Drawn):
     def draw(self, width: int, height: int) -> list[Line]:
         pad = " " * (1 + (width >= 110))
         links: list[Link] = []
-        for (name, view), key in zip(VIEWS.items(), KEYS.values(), strict=True):
+        for (name, view), key in zip(ALL_VIEWS.items(), KEYS.values(), strict=True):
             if name != self.current and not view.is_listed(self.board):
                 continue
             inks = ("accent", "") if view.has_data(self.board) else ("dim", "dim")
