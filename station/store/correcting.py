@@ -48,13 +48,14 @@ class RunCorrection:
         """The standards measured at this setpoint, else the run's first, and those that it borrows."""
         stated = self._stated
         own = self._run.standards(temperature) if stated.planned else []
-        sweeps = [replace(to_sweep(m, None), standard=m.standard) for m in own]
+        sweeps: list[Sweep] = []
         for each in stated.borrowed:
             trace, flags = trace_from(*each.trace), (Flag.UNCALIBRATED,) * each.is_raw
             role = each.standard.role
             sweeps.append(
                 Sweep(trace.frequency, trace.s, role, source=each.name, flags=flags, standard=each.standard)
             )
+        sweeps += (replace(to_sweep(m, None), standard=m.standard) for m in own)
         if own and not stated.origin and not any(Flag.UNCALIBRATED in m.flags for m in own):
             sweeps = [
                 sweep for sweep in sweeps if sweep.role is not Role.SWITCH_TERMS

@@ -22,7 +22,7 @@ from station.ui.screens.probe import ProbeScreen
 from station.ui.screens.run import RunScreen
 from station.ui.screens.start import StartScreen
 from station.ui.theme import DARK, LIGHT
-from station.ui.views import VIEWS
+from station.ui.views import ALL_VIEWS
 from station.views.board.feed import Feed, SessionFeed
 from station.views.board.probe import ProbeFeed
 
@@ -133,7 +133,7 @@ class Console(App[None]):
                         command.title, command.help, partial(screen.run_action, command.action)
                     )
         if isinstance(screen, RunScreen):
-            for name, view in VIEWS.items():
+            for name, view in ALL_VIEWS.items():
                 yield SystemCommand(f"View: {view.title}", view.meaning, partial(screen.action_view, name))
         yield SystemCommand(
             "Screenshot", "Save the screen as SVG", partial(self.set_timer, 0.1, self.deliver_screenshot)
