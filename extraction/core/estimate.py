@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
+WEAK_ABOVE = 0.25  # sigma over value
+
 
 class Status(StrEnum):
     OK = "ok"

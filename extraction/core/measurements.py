@@ -167,6 +167,7 @@ class Dataset:
     """All that is known of one device, its dummies included. `notices` are what came up in reading it.
 
     A `name` that is given is the name of the `device` too. `calibrations` have been applied to the sweeps.
+    The part at one temperature keeps the `whole` that it was taken from, which tells the thermal resistance.
     """
 
     name: str = ""
@@ -179,6 +180,7 @@ class Dataset:
     device: DeviceInfo = DeviceInfo()
     capacitances: tuple[CapacitanceCurve, ...] = ()
     calibrations: tuple[CalibrationReport, ...] = ()
+    whole: Dataset | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         name = self.name or self.device.name
@@ -244,4 +246,5 @@ class Dataset:
             power_sweeps=tuple(p for p in self.power_sweeps if distance(p) <= SAME_TEMPERATURE),
             capacitances=tuple(c for c in self.capacitances if distance(c) <= SAME_TEMPERATURE),
             calibrations=tuple(sorted(self.calibrations, key=distance)[:1]),
+            whole=self.whole or self,
         )

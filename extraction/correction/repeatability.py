@@ -5,13 +5,12 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields, is_dataclass, replace
 from typing import Any, TypeVar
 
-from extraction.core.estimate import Estimate
+from extraction.core.estimate import WEAK_ABOVE, Estimate
 from extraction.core.measurements import Dataset
 from extraction.correction.changes import changed
 
 _Result = TypeVar("_Result")
 
-_WIDEST_OK = 0.25  # sigma over the value, as the extractors have it
 _NOTE = "the measurement's repeatability barely determines it"
 
 
@@ -64,4 +63,4 @@ def _wider(estimate: Estimate, values: Sequence[float | None]) -> Estimate:
         return estimate
     shifts = [value - estimate.value for value in values if value is not None and math.isfinite(value)]
     wider = replace(estimate, sigma=(sigma := math.hypot(estimate.sigma, *shifts)))
-    return wider.doubted(_NOTE) if estimate.sigma < _WIDEST_OK * abs(estimate.value) <= sigma else wider
+    return wider.doubted(_NOTE) if estimate.sigma < WEAK_ABOVE * abs(estimate.value) <= sigma else wider

@@ -6,13 +6,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
-from extraction.core.estimate import Estimate, Status, finite_or_none
+from extraction.core.estimate import WEAK_ABOVE, Estimate, Status, finite_or_none
 from extraction.core.measurements import Bias
 
 if TYPE_CHECKING:
     from extraction.core.gain import PeakKind
 
-_WIDEST_OK = 0.25  # sigma over the value, as for the circuit's elements
 _AT = ("vbe", "vce", "ic")
 
 
@@ -54,7 +53,7 @@ class Merit(Estimate):
 
 def measured(value: float, sigma: float, at: Bias, note: str = "") -> Merit:
     merit = Merit(float(value), float(sigma), Status.OK, note, at)
-    return merit if sigma < _WIDEST_OK * value else merit.doubted("the data barely determines it")
+    return merit if sigma < WEAK_ABOVE * value else merit.doubted("the data barely determines it")
 
 
 def failed(why: str) -> Merit:

@@ -2,11 +2,10 @@
 
 import math
 
-from extraction.core.estimate import Estimate, Status, finite_or_none
+from extraction.core.estimate import WEAK_ABOVE, Estimate, Status, finite_or_none
 from extraction.smallsignal.names import ELEMENTS, THERMAL
 from extraction.smallsignal.options import Options
 
-WEAK_ABOVE = 0.25  # sigma over value
 # A direct method can also find Cbk to be nil, though the fit keeps it positive.
 _MAY_BE_ZERO = {"cbk", *(e.name for e in ELEMENTS if e.may_be_zero and not e.conductance)}
 

@@ -108,8 +108,7 @@ class LiveExtractor:
         self._note_currents(self._in_joint_fit)
         device = screen([*self._not_hot, *self._in_joint_fit], self._options.band)
         so_far = replace(self._earlier, sweeps=(*self._earlier.sweeps, *self._sweeps))
-        heating = dc_heating(so_far, next(iter(so_far.temperatures()), None))
-        return model_device(device, self._options, lambda done: None, heating)
+        return model_device(device, self._options, lambda done: None, dc_heating(so_far))
 
     def _note(self, notices: Iterable[Notice]) -> None:
         self._notices |= dict.fromkeys(notices)

@@ -50,7 +50,7 @@ def extract_with_model(
             device,
             options,
             lambda done: report("Fitting the shared elements", _JOINT_SHARE * done),
-            dc_heating(dataset, temperature),
+            dc_heating(dataset),
         )
         if any(notice.code == MIXED_DEVICES for notice in dataset.notices):
             model = model.doubted("the files are of more than one device")

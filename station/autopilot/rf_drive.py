@@ -33,7 +33,8 @@ def base_power(survey: Survey, ic: float) -> float:
 
 def _shift_per_watt(survey: Survey, point: Seen) -> float:
     """As the SMU read it. One lost in the noise is taken as (i/2Ic)², with the RF current from S21."""
-    driven, trace = point.measurement.driven, point.measurement.trace
+    driven, number = point.measurement.driven, point.measurement.number
+    trace = next((s for s in survey.dataset.sweeps if s.point == number), None)  # as corrected
     shift = abs(survey.sign * driven["collector"].current / point.ic - 1) if driven else 0.0
     if shift > _VISIBLE_SHIFT or trace is None:
         return max(shift, _VISIBLE_SHIFT) / (1e-3 * 10 ** (survey.base_power_of(point) / 10))

@@ -30,6 +30,14 @@ Band = Annotated[
 Spot = Annotated[
     str | None, typer.Option(metavar="30GHz", help="Extrapolate fT and fmax from here [default: mid-band].")
 ]
+SelfHeating = Annotated[
+    bool | None,
+    typer.Option(
+        "--self-heating/--no-self-heating",
+        help="Give the small-signal circuit a thermal node [default: where the sweeps show one].",
+        show_default=False,
+    ),
+]
 SourceImpedance = Annotated[
     str, typer.Option("--source-impedance", "--zs", metavar="OHMS", help="Under RF drive, like 50 or 25+10j.")
 ]

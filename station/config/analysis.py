@@ -54,7 +54,7 @@ def _by_name(raw: Any, units: dict[str, str], convert: Any) -> Any:
 
 
 def _fixed_elements(raw: Any) -> Any:
-    units = {name: names.UNITS[name] for name in names.EXTRINSIC + names.INTRINSIC}
+    units = {name: names.UNITS[name] for name in names.IN_CIRCUIT}
     return _by_name(raw, units, lambda v, unit: None if str(v).lower() == "none" else quantity(v, unit))
 
 
@@ -78,6 +78,7 @@ class ExtractionSettings(Model):
     fixed: Annotated[dict[str, float | None], BeforeValidator(_fixed_elements)] = Field(
         {}, description="Elements held at a value; `none` leaves one out."
     )
+    self_heating: bool = Field(True, description="`false` leaves the thermal node out of the circuit.")
     reuse: str = Field("", description="An earlier run or `results.json`, whose extrinsic elements are kept.")
     bvceo_vbe: Volts | None = Field(None, description="BVCEO is read on the output curve nearest this VBE.")
     breakdown_current: Amperes | None = Field(None, gt=0, description="In place of each step's stop current.")

@@ -29,6 +29,7 @@ def small_signal_options(file: SequenceFile) -> Options:
             reused=reused,
             bvceo_vbe=wanted.bvceo_vbe,
             breakdown_current=wanted.breakdown_current,
+            self_heating=wanted.self_heating,
         )
     except InputError as error:
         key = "reuse" if error.file else "fixed"

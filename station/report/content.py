@@ -53,7 +53,7 @@ class Content:
 
 def gather(request: ReportRequest, progress: Progress | None = None) -> Content:
     """Every device is judged; a few are described in full."""
-    subject = find_subject(request.paths, request.options, request.open, request.short)
+    subject = find_subject(request.paths, request.options, request.open, request.short, request.deembedding)
     run, devices, recipe = subject.run, subject.devices, subject.recipe
     if not run and any(isinstance(device, RunDevice) for device in devices):
         problem = "a report covers one run, with its own specification and provenance"

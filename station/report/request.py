@@ -32,6 +32,7 @@ class ReportRequest:
     temperature: float | None = None
     jobs: int | None = None
     lineup: tuple[NamedCard, ...] = ()
+    deembedding: str | None = None
 
 
 def destination(paths: Sequence[Path], out: Path | None) -> Path:

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from extraction.core.estimate import Estimate
+from extraction.core.estimate import WEAK_ABOVE, Estimate
 from extraction.core.notice import Notice
-from extraction.smallsignal.grading import WEAK_ABOVE, left_out
+from extraction.smallsignal.grading import left_out
 from extraction.smallsignal.names import SUBSTRATE
 from extraction.smallsignal.prepared import PreparedSweep
 from extraction.smallsignal.refine.batch import Batch

@@ -55,9 +55,14 @@ class _Readings(NamedTuple):
     kelvin: Real
 
 
-def dc_heating(dataset: Dataset, celsius: float | None) -> DcHeating | None:
-    """Rth with the chuck at `celsius`, from data that may have other temperatures. None if none shows."""
-    kelvin = ZERO_CELSIUS + (ROOM_TEMPERATURE if celsius is None else celsius)
+def dc_heating(dataset: Dataset) -> DcHeating | None:
+    """At the dataset's temperature, and with the help of any others that it was taken from."""
+    celsius = next(iter(dataset.temperatures()), ROOM_TEMPERATURE)
+    return (dataset.whole and _heating(dataset.whole, celsius)) or _heating(dataset, celsius)
+
+
+def _heating(dataset: Dataset, celsius: float) -> DcHeating | None:
+    kelvin = ZERO_CELSIUS + celsius
     # Among several temperatures, a reading that states none belongs to none.
     table = _forward_active(dataset, math.nan if dataset.temperatures()[1:] else kelvin)
     if not _is_enough(table):

@@ -10,6 +10,7 @@ from extraction.core.roles import Role
 from extraction.smallsignal.options import Options
 from extraction.smallsignal.pipeline import assess
 from extraction.smallsignal.results import Extraction
+from extraction.smallsignal.thermal.from_dc import dc_heating
 from extraction.vbic.options import VbicOptions
 from station.analysis.device import Recipe, SiteAnalysis, analyse_site, failed_device
 from station.analysis.live.stages import Stages
@@ -75,6 +76,7 @@ class RunFollower:
                 break
             if not fresh:
                 time.sleep(_POLL)
+        self._conclude_over_temperature()
         self._stages.write_results(self._last)
         self._stages.publish(RunReviewed(review(self._run)))
         if self._card and (state is State.DONE or self._card_if_unfinished):
@@ -127,8 +129,8 @@ class RunFollower:
         if site is not None:
             self._judge(site)
 
-    def _judge(self, site: Site) -> None:
-        dataset = self._run.dataset(site)
+    def _judge(self, site: Site, whole: Dataset | None = None) -> None:
+        dataset = replace(self._run.dataset(site), whole=whole)
         self._stages.show_correction(site, dataset)
         if site in self._run.dead_sites():
             return
@@ -165,6 +167,17 @@ class RunFollower:
             self._extraction = None
             if self._site:
                 self._stages.restart(self._site, self._run.dataset(self._site, before=self._last + 1))
+
+    def _conclude_over_temperature(self) -> None:
+        """A device's temperatures together measure Rth, which each site was extracted without."""
+        by_device: dict[Site, list[Site]] = {}
+        for site in (site for site, sweeps in self._trusted.items() if sweeps):
+            by_device.setdefault(site.device, []).append(site)
+        for device, sites in by_device.items():
+            if sites[1:] and dc_heating(whole := self._run.dataset(device)):
+                for site in sites:
+                    self._extraction = None
+                    self._judge(site, whole)
 
     def _conclude_dead(self) -> None:
         for result in dead_devices(self._run):

@@ -12,7 +12,7 @@ from extraction.core.measurements import Dataset
 from extraction.core.notice import Progress
 from extraction.core.roles import COLD, Role
 from extraction.core.units import format_quantity, parse_quantity
-from extraction.smallsignal.names import EXTRINSIC, INTRINSIC, METHODS, SUBSTRATE_METHODS, UNITS
+from extraction.smallsignal.names import IN_CIRCUIT, METHODS, SUBSTRATE_METHODS, UNITS
 from extraction.smallsignal.options import Options, check_names
 from extraction.smallsignal.output.reuse import read_extrinsic
 from extraction.smallsignal.output.spice import library
@@ -141,7 +141,7 @@ def _show(site: ByMethod, *, several: bool) -> None:
     first = next(iter(circuits.values()), None)
     shown = [tables.methods_table(circuits)] if len(circuits) > 1 else []
     if first and not shown:
-        shown = [tables.extrinsic_table(first.extrinsic)]
+        shown = tables.leading_tables(first)
         shown += [tables.elements_table(peak_point(first.points))] if first.points else []
         if len(first.points) > 1 and not several:
             shown.append(tables.points_table(first.points, _MOST_ROWS, screen.width))
@@ -188,6 +188,8 @@ def options_by_method(
     regression_bands: Sequence[str],
     bvceo_vbe: str | None = None,
     breakdown_current: str | None = None,
+    *,
+    self_heating: bool | None = None,
 ) -> dict[str, Options]:
     """The options for each method asked for. Those of a run are the defaults, so that its result repeats."""
     of_runs = [info.options if info else None for info in map(run_info, paths)]
@@ -199,6 +201,7 @@ def options_by_method(
         band=base.band if band is None else span(band, "Hz"),
         regression_bands={**base.regression_bands, **bands},
         fixed={**base.fixed, **dict(map(_fixed_element, fix))},
+        self_heating=base.self_heating if self_heating is None else self_heating,
         reused=base.reused if reuse is None else read_extrinsic(reuse),
         bvceo_vbe=base.bvceo_vbe if bvceo_vbe is None else quantity("--bvceo-vbe", bvceo_vbe, "V"),
         breakdown_current=base.breakdown_current
@@ -211,7 +214,7 @@ def options_by_method(
 
 def _fixed_element(text: str) -> tuple[str, float | None]:
     name, value = assignment(text)
-    check_names("element", [name], EXTRINSIC + INTRINSIC)
+    check_names("element", [name], IN_CIRCUIT)
     return name, None if value.lower() == "none" else parse_quantity(value, UNITS[name])
 
 

@@ -49,13 +49,13 @@ def extract(
     ] = None,
     jobs: flags.Jobs = None,
     json: flags.Json = False,
+    self_heating: flags.SelfHeating = None,
 ) -> None:
     """Extract the small-signal circuit and the figures of merit from a run, a folder or files."""
     from station.cli.actions.extract import extract_and_show, options_by_method
 
-    by_method = options_by_method(
-        paths, method or [], spot, band, fix or [], reuse, regression_band or [], bvceo_vbe, breakdown_current
-    )
+    steering = spot, band, fix or [], reuse, regression_band or [], bvceo_vbe, breakdown_current
+    by_method = options_by_method(paths, method or [], *steering, self_heating=self_heating)
     raise typer.Exit(
         extract_and_show(paths, open_, short, by_method, out, jobs, as_json=json, deembedding=deembedding)
     )

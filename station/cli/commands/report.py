@@ -38,6 +38,8 @@ def report(
     subcircuit: library_flags.Subcircuits = None,
     param: library_flags.Params = None,
     compare: library_flags.Compare = None,
+    deembedding: flags.Deembedding = None,
+    self_heating: flags.SelfHeating = None,
 ) -> None:
     """Write one self-contained HTML report of a run or of files."""
     from extraction.core.errors import InputError
@@ -50,7 +52,10 @@ def report(
     from station.report.page import render
     from station.report.request import ReportRequest, destination
 
-    options, *more = options_by_method(paths, [method] if method else [], spot, band, [], None, []).values()
+    methods = [method] if method else []
+    options, *more = options_by_method(
+        paths, methods, spot, band, [], None, [], self_heating=self_heating
+    ).values()
     if more:
         raise InputError("a report follows one method", remedy="It shows the direct ones beside it anyway.")
     files = [*filter(None, [card]), *(compare or ())]
@@ -72,6 +77,7 @@ def report(
         None if temperature is None else parse_quantity(temperature, "°C"),
         jobs,
         tuple(cards),
+        deembedding,
     )
     file = destination(paths, out)
     with progress_bar() as progress:

@@ -96,7 +96,8 @@ class Summary:
         if extraction:
             # The simulated device's own values are those of its centre die at room temperature.
             reference = self._session.reference if site == Site() else None
-            screen.print(tables.extrinsic_table(extraction.extrinsic, reference), "")
+            for table in tables.leading_tables(extraction, reference):
+                screen.print(table, "")
         if extraction and extraction.points:
             screen.print(tables.points_table(extraction.points, _MOST_ROWS, screen.width), "")
             screen.print(tables.at_highest_ft(extraction.points), "", soft_wrap=True)

@@ -39,6 +39,7 @@ class Reextract(Dialog[Reextraction]):
             yield field("Band from", _frequency("low", low, "the lowest measured, or like 1 GHz"))
             yield field("Band to", _frequency("high", high, "the highest measured"))
             yield field("fT, fmax at", _frequency("spot", options.spot, "chosen from the sweep"))
+            yield field("", Checkbox("Allow for self-heating", options.self_heating, id="heat", compact=True))
             yield field("", Checkbox("Extract a VBIC card too", id="vbic", compact=True))
             yield plain_label("", "problem")
             with Horizontal(classes="buttons"):
@@ -60,11 +61,12 @@ class Reextract(Dialog[Reextraction]):
                 substrate_method=str(self.query_one("#substrate", Select).value),
                 band=self._band(),
                 spot=self._hertz("spot"),
+                self_heating=self.query_one("#heat", Checkbox).value,
             )
         except InputError as error:
             self.complain(error)
         else:
-            self.action_answer(Reextraction(options, self.query_one(Checkbox).value))
+            self.action_answer(Reextraction(options, self.query_one("#vbic", Checkbox).value))
 
     def _band(self) -> Band | None:
         low, high = self._hertz("low"), self._hertz("high")

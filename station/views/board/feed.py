@@ -17,7 +17,7 @@ from extraction.correction.deembedding import deembed
 from extraction.files.formats.detection import may_hold_data
 from extraction.smallsignal.circuit import s_parameters
 from extraction.smallsignal.options import Options
-from extraction.smallsignal.results import PointResult
+from extraction.smallsignal.results import PointResult, whole_circuit
 from station.analysis.live.process import AnalysisProcess
 from station.core.paths import is_run, run_folder
 from station.core.site import Site
@@ -207,7 +207,7 @@ def reload_sweep(
             return as_measured(row, trace) if trace else None
         dataset = deembed(run.point_dataset(row.number))
     sweep = next(sweep for sweep in dataset.sweeps if sweep.point == row.number)
-    values = {name: estimate.value for name, estimate in {**extrinsic, **result.elements}.items()}
+    values = whole_circuit(extrinsic, result.elements, result.operating_point)
     has_model = math.isfinite(result.e_tot)
     model = s_parameters(values, sweep.frequency) if has_model else None
     return replace(result, frequency=sweep.frequency, s_measured=sweep.s, s_model=model)
