@@ -11,6 +11,7 @@ _MAY_BE_ZERO = {"cbk", *(e.name for e in ELEMENTS if e.may_be_zero and not e.con
 
 _NO_LEAKAGE = 1e-12  # S
 
+ONLY_TYPICAL = "the data does not determine it, so this is a typical value for a device of this size"
 NOT_COMPUTABLE = Estimate(math.nan, None, Status.FAILED, "not computable")
 
 

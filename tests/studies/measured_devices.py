@@ -88,7 +88,8 @@ def errors_in_ngspice(result, every=1):
 
 
 def describe(errors):
-    return f"{len(errors)} biases, median {describe_error(np.median(errors))}, worst {describe_error(max(errors))}"
+    median, worst = (describe_error(pick(errors)) for pick in (np.median, max))
+    return f"{len(errors)} biases, median {median}, worst {worst}"
 
 
 if __name__ == "__main__":

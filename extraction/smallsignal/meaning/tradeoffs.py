@@ -8,7 +8,8 @@ import numpy as np
 from extraction.core.arrays import Real
 from extraction.core.estimate import Estimate, Status
 from extraction.core.roles import Role
-from extraction.smallsignal.names import ELEMENTS, IN_CIRCUIT, LABELS
+from extraction.smallsignal.grading import ONLY_TYPICAL
+from extraction.smallsignal.names import ELEMENTS, LABELS
 
 _NAMES = [element.name for element in ELEMENTS]
 _LEAST_CORRELATION = 0.5  # a quarter of the variance
@@ -66,13 +67,13 @@ def with_tradeoffs(
     roles: Collection[Role],
     found: Mapping[str, Sequence[str]] | None = None,
 ) -> dict[str, Estimate]:
-    """`roles` are the kinds of sweep at hand. With no partners `found` by a fit, the usual are named."""
+    """`roles` are the kinds of sweep at hand. Where a fit has `found` no partner, the usual is named."""
     explained = dict(elements)
     for name, estimate in elements.items():
-        if name in IN_CIRCUIT and estimate.status is Status.WEAK and estimate.value is not None:
+        if estimate.value is not None and (estimate.status is Status.WEAK or estimate.note == ONLY_TYPICAL):
             usual, kind, otherwise = _REMEDIES[name]
             remedy = kind[1] if kind and kind[0] not in roles else otherwise
-            against = estimate.trades_against or tuple([usual] if found is None else found[name])
+            against = estimate.trades_against or tuple((found or {}).get(name) or [usual])
             explained[name] = replace(estimate, trades_against=against, separate_by=remedy)
     return explained
 
@@ -82,5 +83,4 @@ def describe_tradeoff(estimate: Estimate) -> str:
     if not estimate.separate_by:
         return ""
     against = " and ".join(dict.fromkeys(LABELS[name] for name in estimate.trades_against))
-    cause = f"trades against {against}" if against else "the sweeps barely show it"
-    return f"{cause}; try {estimate.separate_by}"
+    return f"trades against {against}; try {estimate.separate_by}"

@@ -11,7 +11,7 @@ from extraction.core.arrays import Complex, Mask, Real
 from extraction.core.roles import Role
 from extraction.smallsignal.circuit import Circuit, has, scattering
 from extraction.smallsignal.prepared import PreparedSweep
-from extraction.smallsignal.refine.noise import NoiseModel
+from extraction.smallsignal.refine.noise import Noise, NoiseModel
 from extraction.smallsignal.refine.priors import (
     IS_DEPARTURE,
     IS_THERMAL,
@@ -94,6 +94,8 @@ class Batch:
         self.shortfall = np.array([[bias_features(sweep, scales)["shortfall"]] for sweep in sweeps])
         self._noise_model = NoiseModel(self.s)
         self._trust_radius = np.ones((len(sweeps), 1))
+        self._judged: FitState | None = None
+        self._kept: tuple[FitState, Noise, Real, Real] | None = None
         outer = self._circuit(first)
         self.state = self.evaluate(shared, start_values(sweeps, outer, expected, self.prior))
         self.reweigh()
@@ -111,7 +113,8 @@ class Batch:
         )
 
     def reweigh(self) -> None:
-        self.noise = self._noise_model.judge(self.state.residual, self._doubt())
+        if self._judged is not self.state:
+            self._judged, self.noise = self.state, self._noise_model.judge(self.state.residual, self._doubt())
         self._prior_precision = (
             heavy_tailed(self.state.deviation * (not self.is_anchored), self.prior.width)
             * self.prior.free[:, _OWN]
@@ -243,13 +246,22 @@ class Batch:
         """d(element)/d(parameter)."""
         return np.where(LOGARITHMIC, self.state.values, self.prior.unit)
 
-    def _normal_equations(self, first: int) -> tuple[Real, Real]:
+    def _data_equations(self, first: int) -> tuple[Real, Real]:
+        """Those for all parameters are kept, as each check of a finished fit asks for them again."""
         state = self.state
-        kept, size = np.flatnonzero(self._varied[first:]), len(PARAMETERS) - first
-        flat, chain = self._jacobian(kept + first), self.chain()[:, kept + first]
+        if self._kept and self._kept[0] is state and self._kept[1] is self.noise:
+            return self._kept[2][:, first:, first:], self._kept[3][:, first:]
+        places, size = np.flatnonzero(self._varied[first:]), len(PARAMETERS) - first
+        flat, chain = self._jacobian(places + first), self.chain()[:, places + first]
         hessian, gradient = np.zeros((len(flat), size, size)), np.zeros((len(flat), size))
-        hessian[:, kept[:, None], kept] = (flat @ flat.mT) * (chain[:, :, None] * chain[:, None])
-        gradient[:, kept] = (flat @ self._weighted(state.residual)[:, :, None])[:, :, 0] * chain
+        hessian[:, places[:, None], places] = (flat @ flat.mT) * (chain[:, :, None] * chain[:, None])
+        gradient[:, places] = (flat @ self._weighted(state.residual)[:, :, None])[:, :, 0] * chain
+        if not first:
+            self._kept = state, self.noise, hessian, gradient
+        return hessian, gradient
+
+    def _normal_equations(self, first: int) -> tuple[Real, Real]:
+        state, (hessian, gradient) = self.state, map(np.copy, self._data_equations(first))
         own = _DIAGONAL + (SHARED - first)
         hessian[:, own, own] += self._prior_precision
         gradient[:, -_OWN_COUNT:] -= self._prior_precision * state.deviation

@@ -9,7 +9,7 @@ import numpy as np
 from extraction.core.arrays import Real
 from extraction.core.estimate import Estimate, Status
 from extraction.smallsignal.circuit import Circuit
-from extraction.smallsignal.grading import NOT_COMPUTABLE, graded, graded_leakage, left_out
+from extraction.smallsignal.grading import NOT_COMPUTABLE, ONLY_TYPICAL, graded, graded_leakage, left_out
 from extraction.smallsignal.meaning.combinations import combinations
 from extraction.smallsignal.names import ELEMENTS, EXTRINSIC
 from extraction.smallsignal.refine.priors import IS_DEPARTURE, LOGARITHMIC, PARAMETERS, SHARED, shared_units
@@ -20,7 +20,6 @@ _OWN = slice(SHARED, None)
 # In widths of the broad prior. An element whose sigma is above the first, and which has moved by less than
 # the second, is `assumed`.
 _UNINFORMED, _UNMOVED = 0.9, 0.5
-_ASSUMED = "the data does not determine it, so this is a typical value for a device of this size"
 _NUDGE = 1e-6  # of a parameter, for the slopes of the combinations
 
 
@@ -99,5 +98,5 @@ def _estimate(index: int, value: float, spread: float, shift: float, unit: float
             else graded(name, 1 / value, sigma / value**2)
         )
     if spread > _UNINFORMED and abs(moved) < _UNMOVED and name in EXTRINSIC:
-        return replace(graded(name, value, sigma, _ASSUMED), status=Status.ASSUMED)
+        return replace(graded(name, value, sigma, ONLY_TYPICAL), status=Status.ASSUMED)
     return graded(name, value, sigma, "" if value else "rests on its bound of zero")

@@ -88,13 +88,12 @@ def fit_jointly(
     for sweeps, enough in ((thinned(prepared_sweeps), _ROUGHLY), (list(prepared_sweeps), SETTLED)):
         if sweeps:
             batches = _started(sweeps, scales, held, shared)
-            shared = converge(batches, moving, _ROUGHLY if moving is without else enough, on_step)
+            shared = converge(batches, moving, enough, on_step)
             if moving is without and Problem(batches, prior).bounded_step()[1] > EVIDENCE:
                 moving = prior
                 shared = converge(batches, moving, enough, on_step)
-    if moving is without:
-        if are_exact(evidence) and not shows_misfit(batches):
-            moving = prior = shared_prior(scales, evidence, held, is_ideal=True)
+    if moving is without and are_exact(evidence) and not shows_misfit(batches):
+        moving = prior = shared_prior(scales, evidence, held, is_ideal=True)
         shared = converge(batches, moving, SETTLED, on_step)
 
     problem = Problem(batches, prior)

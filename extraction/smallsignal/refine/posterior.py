@@ -61,10 +61,12 @@ def _base_modulation(batch: Batch) -> Real:
     _, ic, _, ib, _ = np.array(batch.operating_points).T
     vt = np.array([sweep.thermal_voltage * (1 + batch.scales.warming(sweep)) for sweep in batch.sweeps])
     # The base's charge lowers Rbi just as it lowers gm0 from Ic/Vt.
-    widening = np.nan_to_num(1 - value["gm0"] * vt / ic).clip(*_WIDENING)
+    widening = (1 - value["gm0"] * vt / np.maximum(ic, 1e-30)).clip(*_WIDENING)
     by_vbe, by_vce = ib * value["rbi"] * widening / vt, ib * value["rbi"] / _EARLY_VOLTAGE
     shifts = np.zeros((ic.size, 2, len(PARAMETERS)))
     for scaled, fed, sign in (("gm0", "go", -1), ("cpi", "cbci", 1), ("gpi", "gbc", 1)):
         shifts[:, 0, PLACES[scaled]] = by_vbe * value[scaled]
         shifts[:, 1, PLACES[fed]] = sign * by_vce * value[scaled]
-    return np.asarray(np.nan_to_num(shifts / batch.chain()[:, None]) * batch.prior.free[:, None])
+    return np.divide(
+        shifts, batch.chain()[:, None], np.zeros_like(shifts), where=shifts * batch.prior.free[:, None] != 0
+    )

@@ -33,7 +33,7 @@ _MAY_REST = DEPARTS | (np.arange(LOWEST.size) == PLACES["thermal_pole"])
 # Sweeps show only the fastest part of the heat's path, and may not talk Rth out of its value at DC.
 _MAY_YIELD = np.arange(LOWEST.size) != PLACES["rth"]
 _MOST_ITERATIONS, _PATIENCE = 150, 20
-SETTLED = 0.02  # χ² still to be gained
+SETTLED = 0.1  # χ² still to be gained
 IS_RESISTANCE = np.isin(PARAMETERS[:SHARED], ("rbx", "rc", "re"))
 _VANISHING = -2.0  # ln(value / expected value)
 
@@ -56,7 +56,7 @@ def converge(
     radius = 0.5
     for iteration in range(_MOST_ITERATIONS):
         on_step()
-        radius, gain = Problem(batches, prior).advance(radius)
+        radius, gain = Problem(batches, prior).advance(radius, enough)
         # Reweighting can cycle for ever over a gain that is of no account.
         if not (gain > enough * max(1, iteration / _PATIENCE) ** 4 and radius > 1e-9):
             break
@@ -78,7 +78,7 @@ class Problem:
         self._prior_precision = heavy_tailed((self.shared - prior.mean) * may_yield, prior.width)
         self._sweep_weights = sweep_weights(batches)
 
-    def advance(self, radius: float) -> tuple[float, float]:
+    def advance(self, radius: float, enough: float) -> tuple[float, float]:
         """Takes a step if one helps. Returns the next trust radius, and the χ² that was there to gain."""
         reduced = [batch.reduce(at_bounds=True) for batch in self._batches]
         hessian, gradient = self._normal_equations(reduced)
@@ -87,6 +87,8 @@ class Problem:
         for _ in range(8):
             step = step_within(hessian, gradient, self.shared - self._lowest, ~self._prior.free, radius)
             expected = float(step @ (2 * gradient - hessian @ step))
+            if expected < enough and np.abs(step).max() < radius / 2:
+                break
             shared = np.maximum(self.shared + step, self._lowest)
             for batch, state, own in zip(self._batches, states, reduced, strict=True):
                 batch.state = batch.evaluate(shared, state.own + (own.response @ step).clip(-2, 2))

@@ -33,7 +33,7 @@ from extraction.smallsignal.thermal.from_dc import doubt_of_phi
 _TOLERANCE = 0.01  # rms: no element leaves the transistor's value to gain less than a calibration's error
 _NARROWEST, _WIDEST = 1e-7, 0.4  # without the second, an unknown resistance would slide to zero for nothing
 _NEAR, _BEND = 0.015, 3.0  # an rms error that is left as it is; the slack for each part of error beyond it
-_ENOUGH = 0.1  # χ² still to be gained
+_ENOUGH = 1.0  # χ² still to be gained
 _EMITTER = [PLACES[name] for name in ("cpi", "cbex", "cbex_on")]
 _RC, _RCI, _CBCI, _CBCX, _RTH, _POLE = (
     PLACES[name] for name in ("rc", "rci", "cbci", "cbcx", "rth", "thermal_pole")

@@ -34,18 +34,17 @@ _MOST_OF_IT = 2 / 3  # of what a step for every single sweep would gain
 class _Steps(NamedTuple):
     """Each sweep's normal equations for a step of its own, in widths of the step's prior.
 
-    θ and the drift are at their best, where they have `covariance`; `coupling` ties each step to them.
+    θ and the drift are at their best, in units that make them independent; `coupling` ties each step to them.
     """
 
     pull: Real
     curvature: Real
     coupling: Real
-    covariance: Real
 
     def gain(self, groups: Mask) -> Real:
         """The χ² gained by one step for the sweeps of a group, for each row of `groups`."""
-        pull, curvature, coupling = (np.tensordot(groups.astype(float), part, 1) for part in self[:3])
-        curvature += np.eye(pull.shape[-1]) - coupling @ self.covariance @ coupling.mT
+        pull, curvature, coupling = (np.tensordot(groups.astype(float), part, 1) for part in self)
+        curvature += np.eye(pull.shape[-1]) - coupling @ coupling.mT
         return np.asarray(np.vecdot(pull, np.linalg.solve(curvature, pull[..., None])[..., 0]))
 
     def separately(self) -> tuple[Real, float]:
@@ -53,9 +52,9 @@ class _Steps(NamedTuple):
         curvature = self.curvature + np.eye(self.pull.shape[-1])
         alone = np.linalg.solve(curvature, self.pull[..., None])[..., 0]
         response = np.linalg.solve(curvature, self.coupling)
-        taken = self.covariance @ (self.coupling.mT @ response).sum(axis=0)
+        taken = np.tensordot(self.coupling, response, ((0, 1), (0, 1)))
         pull = np.tensordot(alone, self.coupling, 2)
-        steps = alone + response @ np.linalg.solve(np.eye(len(taken)) - taken, self.covariance @ pull)
+        steps = alone + response @ np.linalg.solve(np.eye(len(taken)) - taken, pull)
         return steps, float(np.vdot(steps, self.pull))
 
 
@@ -99,10 +98,11 @@ def _linearised(batches: Sequence[Batch]) -> _Steps:
     drifts = [_DRIFT * feature[:, None, None] * sizes[:, _STEPPING] for feature in _features(batches).T]
     smooth = np.concatenate([np.broadcast_to(sizes, hessian.shape), *drifts], axis=2)
     with_smooth = hessian @ smooth
-    covariance = np.linalg.inv((smooth.mT @ with_smooth).sum(axis=0) + np.eye(smooth.shape[-1]))
-    best = covariance @ np.tensordot(gradient, smooth, 2)
+    levels, directions = np.linalg.eigh(np.tensordot(smooth, with_smooth, ((0, 1), (0, 1))))
+    units = directions / np.sqrt(1 + np.abs(levels))
+    best = units @ (np.tensordot(gradient, smooth, 2) @ units)
     pull = (gradient - with_smooth @ best) @ step
-    return _Steps(pull, step.T @ hessian @ step, step.T @ with_smooth, np.asarray(covariance, float))
+    return _Steps(pull, step.T @ hessian @ step, step.T @ with_smooth @ units)
 
 
 def _sizes(batch: Batch) -> Real:
