@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,8 +16,9 @@ from extraction.vbic.fit.optimiser import Optimiser
 from extraction.vbic.fit.priors import Prior
 from extraction.vbic.names import PARAMETERS, is_allowed
 from extraction.vbic.results import Verification
-from extraction.vbic.steps.overall import FULL_EFFORT, everything
 
+AT_BOUND = "at a bound"
+EFFECTIVE = "effective, and not to be trusted at another temperature"
 DATA_SILENT = "the data says almost nothing of it"
 
 _OK_WITHIN = 0.05  # relative sigma, so that an `ok` value is within 10 % at two sigma
@@ -34,13 +36,13 @@ Doubt = tuple[Mask, str]  # the parameters that it falls on, and the note that t
 def estimates(draft: Draft, check: Verification) -> dict[str, Estimate]:
     """Every parameter of the card. Sigmas allow for the spread of the assumed parameters too."""
     priors = {name: draft.priors[name] for name in draft.expected}
-    objective, evaluation = draft.set_up(*everything(draft), FULL_EFFORT, with_meter=True)
+    objective, evaluation = draft.fit.objective, draft.fit.evaluation
     values, expected = draft.values, draft.expected
     if heating := _unmeasured_heating(draft):
         barely = {"rth": _BARELY * heating.width}
         priors["rth"], values, expected = heating, values | barely | {"cth": _SLOW}, expected | barely
         evaluation = objective.evaluate(values, evaluation.solution.state)
-    evidence = Optimiser(objective, values, priors).evidence(evaluation, expected)
+    evidence = Optimiser(objective, values, priors, final=True).evidence(evaluation, expected)
     doubts = [
         *_of_the_data(check, len(priors)),
         *_of_misses(draft, check, objective, evidence, priors),
@@ -51,7 +53,7 @@ def estimates(draft: Draft, check: Verification) -> dict[str, Estimate]:
     spreads = np.minimum(spreads, np.maximum(evidence.spreads, 1.0))
     graded = {}
     for k, (name, spread) in enumerate(zip(priors, spreads.tolist(), strict=True)):
-        graded[name] = _graded(draft[name], spread, priors[name])
+        graded[name] = graded_value(draft[name], spread, priors[name])
         for note in (note for falls_on, note in doubts if falls_on[k]):
             graded[name] = graded[name].doubted(note)
     result = {}
@@ -60,6 +62,11 @@ def estimates(draft: Draft, check: Verification) -> dict[str, Estimate]:
             result[name] = Estimate(draft[name], None, Status.ASSUMED, "fixed by the user")
         elif name in draft.measured:
             result[name] = graded[name]
+            if name in draft.effective:
+                note = f"{AT_BOUND}; " * (graded[name].note == AT_BOUND) + EFFECTIVE
+                result[name] = replace(graded[name], status=Status.WEAK, note=note)
+        elif name in draft.inherited:
+            result[name] = Estimate(draft[name], None, Status.ASSUMED, "from the start card")
         elif name in draft.values or name in draft.priors:
             note = "" if name in draft.values else "no data for it, so this effect is off"
             result[name] = Estimate(draft[name], None, Status.ASSUMED, note)
@@ -75,12 +82,12 @@ def _unmeasured_heating(draft: Draft) -> Prior | None:
     return Prior(None, min(_USUAL_RISE / power, _MOST_RTH), -math.inf, math.inf, is_log=False)
 
 
-def _graded(value: float, spread: float, prior: Prior) -> Estimate:
+def graded_value(value: float, spread: float, prior: Prior) -> Estimate:
     """`spread` is in prior widths. On a log scale, two sigma reach the top of the two-sigma interval."""
     width = spread * prior.width
     sigma = value * math.expm1(2 * width) / 2 if prior.is_log else width
     if _bound_reached(value, spread, prior) is not None:
-        return Estimate(value, sigma, Status.WEAK, "at a bound")
+        return Estimate(value, sigma, Status.WEAK, AT_BOUND)
     if spread > _UNINFORMED:
         return Estimate(value, sigma, Status.WEAK, DATA_SILENT)
     is_ok = sigma < _OK_WITHIN * value if prior.is_log else spread < _OK_SHARE_OF_PRIOR
@@ -112,7 +119,7 @@ def _of_misses(
         objective.residuals_of({(e.source, e.role, e.temperature) for e in check.missed})
     )
     needs_them = [
-        _graded(draft[name], spread, prior).status is not Status.OK
+        graded_value(draft[name], spread, prior).status is not Status.OK
         for (name, prior), spread in zip(priors.items(), rest.spreads.tolist(), strict=True)
     ]
     worst, *others = sorted(check.missed, key=lambda error: -error.excess)

@@ -9,6 +9,8 @@ from extraction.core.notice import Notice
 from extraction.core.roles import Role
 from extraction.vbic.card import Card
 from extraction.vbic.data.omissions import LeftOut
+from extraction.vbic.fit.disagreement import Disagreement
+from extraction.vbic.fit.validation import Validation
 from extraction.vbic.names import PARAMETERS
 
 SUMMARY_LABELS = {
@@ -146,12 +148,18 @@ class Verification:
 
 @dataclass(frozen=True, eq=False)
 class VbicResult(Verification):
-    """An extracted card, how it came about, and its errors on the data that it came from."""
+    """An extracted card, how it came about, and its errors on the data that it came from.
+
+    `validation` has its errors on data left out of the fit. `effective` parameters hold at one temperature.
+    """
 
     name: str
     card: Card
     parameters: Mapping[str, Estimate]
     steps: tuple[StepResult, ...]
+    validation: Validation = field(default_factory=Validation, kw_only=True)
+    disagreements: tuple[Disagreement, ...] = field(default=(), kw_only=True)
+    effective: tuple[str, ...] = field(default=(), kw_only=True)
 
     def to_json(self) -> dict[str, object]:
         return {
@@ -160,4 +168,7 @@ class VbicResult(Verification):
             "parameters": {k: v.to_json() | {"unit": PARAMETERS[k].unit} for k, v in self.parameters.items()},
             "fitted_range": self.card.fitted and self.card.fitted.to_json(),
             "steps": [step.to_json() for step in self.steps],
+            "validation": asdict(self.validation),
+            "disagreements": [each.to_json() for each in self.disagreements],
+            "effective": list(self.effective),
         } | super().to_json()

@@ -22,18 +22,27 @@ class Scores(NamedTuple):
 
 
 def dc_scores(measured: Points, modelled: Points) -> Scores:
-    """Of what the sources read back. A current counts if it is clear of its floor and of a change of sign."""
+    """Of what the sources read back. A current counts if it is clear of its floor.
+
+    Saturation takes Ic through zero, where it has no relative error. Avalanche takes Ib through zero, and its
+    error is then relative to what avalanche has taken.
+    """
     errors, reasons = {}, {}
     for current, voltage, is_forced in (
         ("ic", "vce", measured.collector_is_current),
         ("ib", "vbe", measured.base_is_current),
     ):
         floor, scale = getattr(measured, f"{current}_floor"), getattr(measured, f"{current}_scale")
-        is_clear = abs(getattr(measured, current)) > np.maximum(ABOVE_FLOOR * floor, _CLEAR_OF_ZERO * scale)
-        for name, rows in ((current, ~is_forced & is_clear), (voltage, is_forced)):
-            errors[name] = (getattr(modelled, name) / getattr(measured, name) - 1)[
-                rows & (measured.trust == 1)
-            ]
+        size = abs(getattr(measured, current))
+        size = (
+            np.maximum(size, scale) if current == "ib" else np.where(size > _CLEAR_OF_ZERO * scale, size, 0)
+        )
+        for name, rows, unit in (
+            (current, ~is_forced & (size > ABOVE_FLOOR * floor), size),
+            (voltage, is_forced, abs(getattr(measured, voltage))),
+        ):
+            error = (getattr(modelled, name) - getattr(measured, name)) / unit
+            errors[name] = error[rows & (measured.trust == 1)]
         read = voltage if is_forced.all() else current
         is_absent = np.isnan(getattr(measured, read)).all()
         reasons[read] = (
@@ -63,4 +72,4 @@ def rf_scores(measured: Spectra, modelled: Spectra) -> Scores:
 def why_none_counts(bias: Points) -> str:
     if (bias.ib < 0).all():
         return "Ib flows out of the base at every point: the bias is past BVCEO, or a current's sign is wrong"
-    return "every point is at too high a VBE, too low a VCE or past BVCEO to count in the errors"
+    return "every point is at too high a VBE or too low a VCE to count in the errors"

@@ -12,9 +12,11 @@ _LEAST_JUMP = 0.1  # 10 % of a current, or 10 mV
 _NOISE = 30.0  # floors
 
 
-def strays(points: Points) -> Mask:
+def strays(points: Points, peak_beta: float) -> Mask:
     """Those that lie beyond both neighbours, by more than the neighbours differ."""
-    level = points.compressed(points.scales + _NOISE * points.floors)
+    # Ib's own scale follows its reading, and would jump with it.
+    ib_scale = points.ib_floor + 0.3 * np.maximum(np.nan_to_num(points.ic), 0) / peak_beta
+    level = points.compressed(np.column_stack([ib_scale, points.ic_scale]) + _NOISE * points.floors)
     before, here, after = level[:-2], level[1:-1], level[2:]
     jump = np.maximum(here - np.maximum(before, after), np.minimum(before, after) - here)
     is_stray = np.zeros(len(points), dtype=bool)

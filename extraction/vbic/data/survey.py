@@ -26,7 +26,7 @@ from extraction.vbic.options import ROUNDING, Span, VbicOptions
 
 LOW_CURRENT = 0.02  # of the top current: resistances, knees and self-heating do not show yet
 
-_BEYOND = 0.2  # the trust in points past the fT peak or past BVCEO, where VBIC is only a rough guide
+_BEYOND = 0.1  # the trust in points past the fT peak or in hard saturation, where VBIC is only a rough guide
 _LEAST_VCE = 0.14  # V: below it Ic is the small difference of two currents, and hangs on the contacts
 _GAIN_LEFT = 0.3  # without fT, the range ends where β has fallen to this share of its peak
 _COLD_SHARE = 0.7  # of the top VBE: a junction below it is still a capacitor
@@ -90,9 +90,9 @@ def survey(dataset: Dataset, options: VbicOptions) -> Survey:
     peak_beta = _peak_beta(gummel)
     top_vbe, top_ic = _top(gummel, rf[rf.bias.temperature == temperature], peak_beta, options.vbe)
     tops = {t: _vbe_at(curve, top_ic, top_vbe) for t, curve in gummels.items()} | {temperature: top_vbe}
-    dc = _with_scales(replace(dc, trust=_trust(dc, tops, top_ic, peak_beta, options)), peak_beta)
+    dc = _with_scales(replace(dc, trust=_trust(dc, tops, top_ic, peak_beta, options)), gummels, peak_beta)
     rf = replace(rf, bias=replace(rf.bias, trust=_trust(rf.bias, tops, top_ic, peak_beta, options)))
-    is_stray = strays(dc) & (dc.trust > 0)
+    is_stray = strays(dc, peak_beta) & (dc.trust > 0)
     found = (
         *bare.notices,
         *notices.of_dataset(bare),
@@ -172,8 +172,9 @@ def _trust(
     top_vbe = np.array([tops.get(t, math.inf) for t in points.temperature])
     forward = points.has_role(*FORWARD)
     past_peak = np.where(np.isnan(points.vbe), points.ic > top_ic, points.vbe > top_vbe + ROUNDING)
-    past_bvceo = (points.ib < -points.ib_floor) & (points.ic > 0) & (points.vbc < 0)
-    off_vce = past_bvceo | (points.vce < _LEAST_VCE)
+    # Ib reverses past BVCEO. If no Gummel plot has it the right way round, its sign is in doubt instead.
+    reversed_ib = (points.ib < -points.ib_floor) & (points.ic > 0) & (points.vbc < 0) & math.isinf(peak_beta)
+    off_vce = reversed_ib | (points.vce < _LEAST_VCE)
     beyond = (past_peak & (options.vbe is None)) | (off_vce & (options.vce is None))
     trust = np.where(forward & beyond, _BEYOND, 1.0)
 
@@ -195,23 +196,31 @@ def _while_off(cv: Capacitances, top_vbe: float) -> Capacitances:
     return cv[np.bincount(cv.series)[cv.series] >= _LEAST_METER_READINGS]
 
 
-def _with_scales(points: Points, peak_beta: float) -> Points:
-    """Avalanche takes Ib through zero, and saturation takes Ic through it."""
+def _with_scales(points: Points, gummels: dict[float, Points], peak_beta: float) -> Points:
+    """Avalanche takes Ib through zero, and saturation takes Ic through it.
+
+    Ib's scale is what avalanche has taken from it, up to all that it has at VCB = 0.
+    """
     ic_scale = points.ic_floor.copy()
     for number in np.unique(points.series[points.has_role(Role.OUTPUT)]):
         here = points.series == number
         ic_scale[here] += 0.1 * np.median(np.nan_to_num(abs(points.ic[here])))
-    ib_scale = points.ib_floor + 0.3 * np.maximum(np.nan_to_num(points.ic), 0) / peak_beta
-    return replace(points, ib_scale=ib_scale, ic_scale=ic_scale)
+    plain = np.maximum(np.nan_to_num(points.ic), 0) / peak_beta
+    for temperature, gummel in gummels.items():
+        clear = gummel[gummel.ib > ABOVE_FLOOR * gummel.ib_floor]
+        here = (points.temperature == temperature) & points.has_role(*FORWARD) & (points.vbc < 0)
+        if len(clear):
+            level = np.interp(points.vbe[here], clear.vbe, np.log(clear.ib), left=np.nan)
+            plain[here] = np.fmax(plain[here], np.exp(level))
+    lost = np.clip(plain - np.nan_to_num(points.ib), 0, plain)
+    return replace(points, ib_scale=points.ib_floor + lost, ic_scale=ic_scale)
 
 
 def _scope(options: VbicOptions, top_vbe: float, temperature: float) -> str:
     vbe = f"|VBE| up to {top_vbe:.3f} V at {temperature:g} °C" if math.isfinite(top_vbe) else "any VBE"
     vbe = "|VBE| from {:g} to {:g} V".format(*options.vbe) if options.vbe else vbe
     vce = (
-        "|VCE| from {:g} to {:g} V".format(*options.vce)
-        if options.vce
-        else f"|VCE| from {_LEAST_VCE:g} V to BVCEO"
+        "|VCE| from {:g} to {:g} V".format(*options.vce) if options.vce else f"|VCE| from {_LEAST_VCE:g} V up"
     )
     return f"{vbe}, {vce}, above the noise floor"
 

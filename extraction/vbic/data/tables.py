@@ -13,6 +13,7 @@ from extraction.vbic.model.circuit import Circuit
 from extraction.vbic.model.dc import Excitation, OperatingPoint, Source, solve_drive
 
 FORWARD = (Role.GUMMEL, Role.OUTPUT, Role.HOT)
+GOLDEN = (5**0.5 - 1) / 2  # steps of it spread picks evenly, yet never in time with the length of a curve
 VOLTAGE_SCALE = 0.1  # V: 1 mV counts like 1 % of a current
 
 
@@ -73,6 +74,13 @@ class Points:
     @property
     def scales(self) -> Real:
         return np.column_stack([self.ib_scale, self.ic_scale])
+
+    @property
+    def data_sets(self) -> NDArray[np.int64]:
+        """A number for what one source has in one role at one temperature."""
+        keys = list(zip(self.source.tolist(), self.role.tolist(), self.temperature.tolist(), strict=True))
+        numbers = {key: k for k, key in enumerate(dict.fromkeys(keys))}
+        return np.array([numbers[key] for key in keys], dtype=np.int64)
 
     def compressed(self, scales: Real) -> Real:
         """What the two sources read back. arcsinh is the logarithm of a current that may cross zero."""
@@ -144,10 +152,12 @@ class Spectra:
         return self.cutoffs[:, 0]
 
     def at_fewer_frequencies(self, count: int) -> Self:
-        """The middles of `count` equal parts of each sweep, and the spot."""
+        """One in each of `count` equal parts of a sweep, and the spot. Between them, the sweeps cover all."""
         have = self.frequency.shape[1] - 1
-        keep = np.append(spread(have, min(count, have)), have)
-        return replace(self, frequency=self.frequency[:, keep], s=self.s[:, keep], noise=self.noise[:, keep])
+        count, rows = min(count, have), np.arange(len(self))[:, np.newaxis]
+        picks = ((np.arange(count) + (0.5 + rows * GOLDEN) % 1) * have / max(count, 1)).astype(np.int64)
+        keep = rows, np.column_stack([picks, np.full(len(self), have)])
+        return replace(self, frequency=self.frequency[keep], s=self.s[keep], noise=self.noise[keep])
 
 
 def spread(length: int, count: int) -> NDArray[np.int64]:

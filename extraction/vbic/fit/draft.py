@@ -5,32 +5,22 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from extraction.core.arrays import Mask
 from extraction.core.measurements import ROOM_TEMPERATURE
-from extraction.core.roles import Role
 from extraction.vbic.card import Card
 from extraction.vbic.data.survey import Survey
 from extraction.vbic.data.tables import Points
 from extraction.vbic.fit.device_priors import numerical_limits, priors_for
+from extraction.vbic.fit.disagreement import Disagreement
 from extraction.vbic.fit.objective import Evaluation, Objective
 from extraction.vbic.fit.optimiser import Optimiser, Optimum
 from extraction.vbic.fit.priors import Prior
+from extraction.vbic.fit.sampling import Effort, thinned
 from extraction.vbic.model.circuit import Circuit
 from extraction.vbic.model.temperature import with_tnom
 from extraction.vbic.names import PARAMETERS
 from extraction.vbic.options import VbicOptions
-
-_GOLDEN = (math.sqrt(5) - 1) / 2
-# Data that varies simply with bias needs fewer points.
-_SHARES = {
-    Role.CUTOFF: 0.3,
-    Role.SUBSTRATE: 0.3,
-    Role.OVERDRIVEN: 0.15,
-    Role.FLYBACK: 0.2,
-    Role.REVERSE_GUMMEL: 0.4,
-}
 
 
 class Draft:
@@ -38,10 +28,15 @@ class Draft:
 
     A parameter is `measured` once a step has had data for it; the rest stay as they were assumed.
     The steps work at the survey's temperature, and `move_to_tnom` then restates the card for the final one.
+    `asked` is the data in the user's range of bias, if there is one, and `given` a card to start from.
     """
 
-    def __init__(self, survey: Survey, options: VbicOptions) -> None:
-        self.survey = survey
+    fit: Optimum  # the latest of all measured parameters
+
+    def __init__(
+        self, survey: Survey, options: VbicOptions, asked: Survey | None = None, given: Card | None = None
+    ) -> None:
+        self.survey, self.asked, self.given = survey, asked, given
         self.options = options
         self.tnom = options.fixed.get("tnom", _usual_tnom(survey))
         self._unbounded = priors_for(survey, self.tnom)
@@ -49,6 +44,9 @@ class Draft:
         self.values = {"tnom": survey.temperature} | numerical_limits(survey, self.tnom)
         self.expected: dict[str, float] = {}
         self.measured: set[str] = set()
+        self.effective: set[str] = set()  # fitted, but standing in for what the model or the data lacks
+        self.inherited: set[str] = set()  # from the given card, and not measured
+        self.disagreements: tuple[Disagreement, ...] = ()
         self.found: dict[str, Mapping[str, float]] = {}  # each finished step's values, by its name
         self.report: Callable[[float], None] = lambda fraction: None
         self._apply_options()
@@ -58,6 +56,15 @@ class Draft:
 
     def __getitem__(self, name: str) -> float:
         return self.values.get(name, PARAMETERS[name].default)
+
+    @property
+    def free(self) -> list[str]:
+        return [name for name in PARAMETERS if name in self.measured]
+
+    @property
+    def everything(self) -> tuple[Mask, Mask]:
+        """All DC points and all sweeps."""
+        return np.ones(len(self.survey.dc), dtype=bool), np.ones(len(self.survey.rf), dtype=bool)
 
     def move_to_tnom(self) -> None:
         card = {name: self[name] for name in PARAMETERS}
@@ -113,26 +120,44 @@ class Draft:
         `borrowed` ones move too, but stay tied to their own steps. `effort` scales the points and iterations,
         and `span` is this fit's part of the step's progress.
         """
-        free = {name: self.priors[name] for name in (*own, *borrowed) if name in self.expected}
+        optimum = self._minimise([*own, *borrowed], dc, rf, with_meter, Effort.of_step(effort), span)
+        if optimum.objective.weights.any():
+            self.start({name: self.values[name] for name in own if name in self.expected})
+            self.release(own)
+        return optimum
+
+    def refine(self, effort: Effort, span: tuple[float, float] = (0.0, 0.0)) -> Optimum:
+        """Fits every measured parameter to all the data."""
+        self.fit = self._minimise(self.free, *self.everything, True, effort, span)
+        return self.fit
+
+    def _minimise(
+        self,
+        names: Sequence[str],
+        dc: Mask | None,
+        rf: Mask | None,
+        with_meter: bool,
+        effort: Effort,
+        span: tuple[float, float],
+    ) -> Optimum:
+        free = {name: self.priors[name] for name in names if name in self.expected}
         objective, start = self.set_up(dc, rf, effort, with_meter=with_meter)
         if not objective.weights.any():
             return Optimum(self.values, objective, start)
-        optimum = Optimiser(objective, self.values, free).minimise(
-            self.expected, start, 7 * effort, lambda done: self.report(span[0] + done * (span[1] - span[0]))
+        optimum = Optimiser(objective, self.values, free, final=effort.final).minimise(
+            self.expected, start, effort.iterations, lambda done: self.report(span[0] + done * np.ptp(span))
         )
         self.values = optimum.values
-        self.start({name: self.values[name] for name in own if name in free})
-        self.release(own)
         return optimum
 
     def set_up(
-        self, dc: Mask | None, rf: Mask | None, effort: int, *, with_meter: bool
+        self, dc: Mask | None, rf: Mask | None, effort: Effort, *, with_meter: bool
     ) -> tuple[Objective, Evaluation]:
         """The objective on a sample of the chosen rows at which the card so far solves, and its value."""
-        points = self.survey.dc[_thinned(self.survey.dc, dc, 50 * effort)]
-        spectra = self.survey.rf[_thinned(self.survey.rf.bias, rf, 12 * effort + 4)]
+        points = self.survey.dc[thinned(self.survey.dc, dc, effort.points)]
+        spectra = self.survey.rf[thinned(self.survey.rf.bias, rf, effort.sweeps)]
         cv = self.survey.cv[: None if with_meter else 0]
-        objective = Objective(points, spectra.at_fewer_frequencies(8), cv)
+        objective = Objective(points, spectra.at_fewer_frequencies(effort.frequencies), cv)
         start = objective.evaluate(self.values)
         if not (solved := start.solution.converged).all():
             objective = Objective(points[solved[: len(points)]], objective.rf[solved[len(points) :]], cv)
@@ -153,17 +178,3 @@ def _usual_tnom(survey: Survey) -> float:
 
 def _bounded(prior: Prior, low: float, high: float) -> Prior:
     return replace(prior, low=min(prior.low, high / 1e3) if prior.is_log and low <= 0 else low, high=high)
-
-
-def _thinned(points: Points, chosen: Mask | None, most: int) -> NDArray[np.int64]:
-    """Up to `most` of the chosen rows of each kind, more of them where the trust is high.
-
-    Golden-ratio steps spread the picks evenly, yet never in time with the length of a curve.
-    """
-    rows = np.flatnonzero(chosen) if chosen is not None else np.empty(0, dtype=np.int64)
-    kept = [rows[:0]]
-    for role, is_reference in {*zip(points.role[rows], points.is_reference[rows], strict=True)}:
-        group = rows[(points.role[rows] == role) & (points.is_reference[rows] == is_reference)]
-        rank = (np.arange(len(group)) * _GOLDEN % 1) / np.sqrt(points.trust[group])
-        kept.append(group[np.argsort(rank)[: round(most * _SHARES.get(role, 1.0))]])
-    return np.sort(np.concatenate(kept))

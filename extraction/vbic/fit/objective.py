@@ -1,7 +1,6 @@
 """The misfit of a card to chosen data, and its derivatives.
 
-Every residual is a relative error. Each kind of data carries a fixed share of the total weight, however many
-points it has, so that a finely stepped sweep does not outvote the rest.
+Every residual is a relative error. `weights` says how much each one counts.
 """
 
 from collections.abc import Collection, Mapping
@@ -10,31 +9,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from extraction.core.arrays import Complex, Mask, Real
-from extraction.core.roles import COLD, Role
+from extraction.core.roles import Role
 from extraction.core.twoport import Z0, entries, y_to_s
 from extraction.vbic.card import Card
 from extraction.vbic.data.capacitance import PARAMETERS_SEEN, Capacitances
 from extraction.vbic.data.reading import cutoff_frequencies
 from extraction.vbic.data.tables import VOLTAGE_SCALE, Points, Spectra
+from extraction.vbic.fit.weights import GOOD_READING, Labels, weigh
 from extraction.vbic.model.ac import y_parameters
 from extraction.vbic.model.circuit import BASE, COLLECTOR, SUBSTRATE, Circuit
 from extraction.vbic.model.dc import OperatingPoint, solve_drive
 from extraction.vbic.model.sensitivity import Nudges, dc_changes, y_changes
 
-# A compact model's errors are smooth, so a data set tells about as much as this many independent readings.
-_INDEPENDENT_READINGS = 40
-# The importance of the base's and of the collector's reading.
-_DC_IMPORTANCE = {
-    Role.GUMMEL: (0.25, 0.5),
-    Role.OUTPUT: (0.25, 0.7),
-    Role.REVERSE_GUMMEL: (0.2, 0.2),
-    Role.FLYBACK: (0.2, 0.3),
-}
-_REFERENCE_IMPORTANCE = (1.2, 1.2)  # of the Gummel plot that neither saturation nor avalanche blurs
-_S_IMPORTANCE = {(Role.HOT,): 1.2, COLD: 0.8, (Role.OVERDRIVEN,): 0.3}
-_CUTOFF_IMPORTANCE = (0.8, 0.6)
-_METER_IMPORTANCE = 0.8  # for each junction
-_GOOD_READING = 0.01  # a reading loses weight once its noise exceeds this share of it
 _UNSOLVED = 1.0  # the residual of a point with no solution
 
 
@@ -58,20 +44,8 @@ class Objective:
         self._drive = self._bias.drive()
         self._is_voltage, self._scale = dc.is_current, dc.scales
         self._readings = dc.compressed(self._scale)
-        self._s_scale = np.hypot(abs(rf.s), rf.noise / _GOOD_READING)[:, :-1] + 1e-6
-        s_weights = _s_weights(rf).ravel()
-        self.weights = np.concatenate(
-            [
-                self._dc_weights().ravel(),
-                s_weights,
-                s_weights,
-                _cutoff_weights(rf).ravel(),
-                _meter_weights(cv),
-            ]
-        )
-        # Importance is relative: a step's only data counts in full, even if it is of a minor kind.
-        if 0 < (total := self.weights @ self.weights) < _INDEPENDENT_READINGS:
-            self.weights *= np.sqrt(min(_INDEPENDENT_READINGS, np.count_nonzero(self.weights)) / total)
+        self._s_scale = np.hypot(abs(rf.s), rf.noise / GOOD_READING)[:, :-1] + 1e-6
+        self.weights, self.quantities = weigh(dc, rf, cv)
 
     def evaluate(self, values: Mapping[str, float], start: Real | None = None) -> Evaluation:
         circuit = Circuit(Card.from_values(values))
@@ -120,6 +94,12 @@ class Objective:
         stacked[~np.isfinite(stacked) | (at.residuals == _UNSOLVED)[:, np.newaxis]] = 0
         return stacked, np.nan_to_num(state)
 
+    def part(self, dc: Labels, rf: Labels, at: Evaluation) -> tuple["Objective", Real]:
+        """The objective on these rows, and their state in `at`."""
+        return Objective(self.dc[dc], self.rf[rf], self.cv), at.solution.state[
+            np.append(dc, len(self.dc) + rf)
+        ]
+
     def residuals_of(self, data_sets: Collection[tuple[str, Role, float]]) -> Mask:
         """Those that belong to these sources, roles and temperatures."""
         dc, rf, cv = (
@@ -141,43 +121,6 @@ class Objective:
 
     def _split(self, solution: OperatingPoint) -> tuple[OperatingPoint, OperatingPoint]:
         return solution.take(slice(len(self.dc))), solution.take(slice(len(self.dc), None))
-
-    def _dc_weights(self) -> Real:
-        dc = self.dc
-        size = np.hypot(np.column_stack([dc.ib, dc.ic]), self._scale)
-        noise = np.where(self._is_voltage, 0, dc.floors / size)
-        weights = dc.trust[:, np.newaxis] / np.hypot(1, noise / _GOOD_READING)
-        kinds = [(dc.has_role(role) & ~dc.is_reference, pair) for role, pair in _DC_IMPORTANCE.items()]
-        for rows, importance in [*kinds, (dc.is_reference, _REFERENCE_IMPORTANCE)]:
-            weights[rows] *= np.multiply(importance, _share(dc.trust[rows]))
-        return np.where(np.isfinite(self._readings), weights, 0.0)
-
-
-def _share(trust: Real) -> float:
-    return float(np.sqrt(_INDEPENDENT_READINGS / max((trust**2).sum(), _INDEPENDENT_READINGS / 4)))
-
-
-def _s_weights(rf: Spectra) -> Real:
-    weights = np.zeros(rf.s[:, :-1].shape)
-    for roles, importance in _S_IMPORTANCE.items():
-        trust = rf.bias.trust[rf.bias.has_role(*roles)]
-        each = importance * _share(trust) * trust / np.sqrt(np.prod(weights.shape[1:]))
-        weights[rf.bias.has_role(*roles)] = each.reshape(-1, 1, 1, 1)
-    return weights
-
-
-def _cutoff_weights(rf: Spectra) -> Real:
-    weights = np.multiply(_CUTOFF_IMPORTANCE, _share(rf.bias.trust[rf.bias.has_role(Role.HOT)]))
-    return np.nan_to_num(
-        weights * rf.bias.trust[:, np.newaxis] / np.hypot(1, rf.cutoff_noise / _GOOD_READING)
-    )
-
-
-def _meter_weights(cv: Capacitances) -> Real:
-    weights = np.zeros(len(cv))
-    for rows in (cv.arm == arm for arm in np.unique(cv.arm)):
-        weights[rows] = _METER_IMPORTANCE * _share(np.ones(rows.sum()))
-    return weights
 
 
 def _s_changes(s: Complex, dy: Complex) -> Complex:

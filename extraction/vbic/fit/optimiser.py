@@ -6,6 +6,7 @@ where it fits exactly.
 It is kept because SciPy's `least_squares` takes longer to reach the same errors: see docs/figures.md.
 """
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
@@ -13,14 +14,15 @@ import numpy as np
 
 from extraction.core.arrays import Real
 from extraction.vbic.fit.evidence import Evidence
+from extraction.vbic.fit.loss import Loss, overall_misfit
 from extraction.vbic.fit.objective import Evaluation, Objective
 from extraction.vbic.fit.priors import Prior
 
 _NUDGE = 1e-5
-_OUTLIER = 0.04  # larger residuals count linearly
-_LEAST_MISFIT = 3e-4  # no measurement is better
+_POOR_START = 0.04  # a larger misfit does not strengthen the priors, which would then rule
 _LONGEST_STEP = 1.5  # prior widths
 _SMALL_GAIN = 0.4  # of χ²
+_PATIENCE = 3  # iterations that a final fit gets for that gain: it crosses flats in its curved valleys
 _TRIES = 6
 
 
@@ -33,16 +35,19 @@ class Optimum:
     @property
     def misfit(self) -> float:
         """The weighted RMS of the residuals."""
-        return _misfit(self.objective, self.evaluation)
+        return overall_misfit(self.objective.weights, self.evaluation.residuals)
 
 
 class Optimiser:
-    """Varies the parameters in `priors`; the other `values` stay as they are."""
+    """Varies the parameters in `priors`; the other `values` stay as they are.
+
+    A `final` fit minimises the sum of the quantities' RMS errors, and any other one pooled sum of squares.
+    """
 
     def __init__(
-        self, objective: Objective, values: Mapping[str, float], priors: Mapping[str, Prior]
+        self, objective: Objective, values: Mapping[str, float], priors: Mapping[str, Prior], *, final: bool
     ) -> None:
-        self._objective, self._values, self._priors = objective, values, priors
+        self._objective, self._values, self._priors, self._final = objective, values, priors, final
         self._low = self._positions({name: prior.low for name, prior in priors.items()})
         self._high = self._positions({name: prior.high for name, prior in priors.items()})
 
@@ -54,20 +59,23 @@ class Optimiser:
         report: Callable[[float], None] = lambda fraction: None,
     ) -> Optimum:
         centre, x, at, damping = self._positions(expected), self._positions(self._values), start, 1.0
+        gains = []
         for iteration in range(iterations if self._priors else 0):
             report(iteration / iterations)
             x, at, damping, gain = self._iterate(x, at, centre, damping)
-            if gain < _SMALL_GAIN:
+            gains.append(gain)
+            if not gain or sum(gains[-_PATIENCE if self._final else -1 :]) < _SMALL_GAIN:
                 break
         return Optimum(self._values_at(x), self._objective, at)
 
     def evidence(self, at: Evaluation, expected: Mapping[str, float]) -> Evidence:
-        per_misfit = _softening(at) / _misfit(self._objective, at)
+        loss = self._loss(at, math.inf)
+        per_misfit = loss.per_misfit(at.residuals)
         x, weights = self._positions(self._values), self._objective.weights * per_misfit
         return Evidence(
             self._jacobian(x, at)[0] * weights[:, np.newaxis],
             at.residuals * weights,
-            np.maximum(1, abs(at.residuals) * per_misfit),
+            np.maximum(np.maximum(1, loss.scatter / loss.misfit), abs(at.residuals) * per_misfit),
             x - self._positions(expected),
         )
 
@@ -75,14 +83,14 @@ class Optimiser:
         self, x: Real, at: Evaluation, centre: Real, damping: float
     ) -> tuple[Real, Evaluation, float, float]:
         jacobian, state_slopes = self._jacobian(x, at)
-        misfit = min(_misfit(self._objective, at), _OUTLIER)  # or a poor start would let the priors rule
-        weights = self._objective.weights * _softening(at) / misfit
+        loss = self._loss(at, _POOR_START)
+        weights = self._objective.weights * loss.per_misfit(at.residuals)
         weighted = jacobian * weights[:, np.newaxis]
         curvature = weighted.T @ weighted + np.eye(len(x))
         gradient = weighted.T @ (weights * at.residuals) + x - centre
 
         def cost(position: Real, evaluation: Evaluation) -> float:
-            return _loss(self._objective, evaluation) / misfit**2 + float(((position - centre) ** 2).sum())
+            return loss(evaluation.residuals) + float(((position - centre) ** 2).sum())
 
         def attempt(step: Real, near: Real) -> tuple[Real, Evaluation, float]:
             trial = self._objective.evaluate(self._values_at(x + step), near)
@@ -105,6 +113,12 @@ class Optimiser:
                 return x + step, trial, damping * (0.2 if gain > 0.5 * hoped else 2), gain
             damping = 8 * damping + 1
         return x, at, damping, 0.0
+
+    def _loss(self, at: Evaluation, most: float) -> Loss:
+        weights = self._objective.weights
+        if self._final:
+            return Loss.by_quantity(weights, at.residuals, self._objective.quantities, most)
+        return Loss.pooled(weights, at.residuals, most)
 
     def _short_step(self, x: Real, curvature: Real, gradient: Real, damping: float) -> tuple[Real, float]:
         while abs(step := self._step(x, curvature, gradient, damping)).max() > _LONGEST_STEP:
@@ -140,17 +154,3 @@ class Optimiser:
             name: prior.value(float(p)) for (name, prior), p in zip(self._priors.items(), x, strict=True)
         }
         return {**self._values, **moved}
-
-
-def _softening(at: Evaluation) -> Real:
-    """The weights with which least squares has the robust loss's gradient."""
-    return np.asarray((1 + (at.residuals / _OUTLIER) ** 2) ** -0.25)
-
-
-def _loss(objective: Objective, at: Evaluation) -> float:
-    return float(objective.weights**2 @ (2 * _OUTLIER * (np.hypot(_OUTLIER, at.residuals) - _OUTLIER)))
-
-
-def _misfit(objective: Objective, at: Evaluation) -> float:
-    total = float(objective.weights @ objective.weights)
-    return max(_LEAST_MISFIT, (_loss(objective, at) / total) ** 0.5 if total else 0.0)

@@ -73,7 +73,7 @@ PRIORS = {
     "itf": _scale(1.5, 1e-7, 1e3),
     "tr": _scale(2.0, 1e-14, 1e-5),
     "td": _scale(1.5, 1e-16, 1e-6),
-    **_each("lb lc le", _scale(1.5, 1e-15, 1e-8)),
+    **_each("lb lc le", _scale(2.5, 1e-15, 1e-8)),
     "rsub": _scale(1.2, 0.1, 1e6),
     "csub": _scale(1.2, 1e-18, 1e-9),
     "rth": _scale(1.2, 0.1, 1e6),

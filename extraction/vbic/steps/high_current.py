@@ -42,7 +42,7 @@ def avalanche(draft: Draft) -> StepOutcome:
     """Ib loses (M − 1)·Ic, and ln((M − 1)/V) = ln AVC1 − AVC2·V^(MC − 1) with V = PC − VBC."""
     survey, dc = draft.survey, draft.survey.dc
     rows = active(survey) & (dc.temperature == survey.temperature) & (dc.vbc < 0) & np.isfinite(dc.ib)
-    rows &= dc.ib_scale > 0.3 * ABOVE_FLOOR * dc.ib_floor
+    rows &= np.hypot(dc.ib, dc.ib_scale) > ABOVE_FLOOR * dc.ib_floor
     rows &= dc.ic <= max(5 * LOW_CURRENT * survey.top_ic, np.quantile(dc.ic[rows], 0.3) if rows.any() else 0)
     points = dc[np.flatnonzero(rows)[:: 1 + rows.sum() // 150]]
     without = draft.modelled(replace(points, base_is_current=np.zeros(len(points), dtype=bool)))

@@ -1,29 +1,35 @@
 """The global optimisation."""
 
-import numpy as np
+from dataclasses import replace
 
-from extraction.core.arrays import Mask
+from extraction.vbic.fit.disagreement import disagreements, without_outvoted
 from extraction.vbic.fit.draft import Draft
-from extraction.vbic.names import PARAMETERS
+from extraction.vbic.fit.sampling import FINISH, SEARCH, Effort
+from extraction.vbic.fit.start import adopt
 from extraction.vbic.steps.diodes import overdriven_diodes
 from extraction.vbic.steps.step import StepOutcome, outcome
 from extraction.vbic.steps.thermal import release_other_coefficients
 
-FULL_EFFORT = 3
-
 
 def global_optimisation(draft: Draft) -> StepOutcome:
-    """All measured parameters on all data at once, each held near what its own step found."""
+    """All measured parameters on all data at once, each held near what its own step found.
+
+    A range of bias narrows only the last fit: the rest of the data tells which of many cards is the true one.
+    """
     overdriven_diodes(draft)
     release_other_coefficients(draft)
     draft.move_to_tnom()
-    names = [name for name in PARAMETERS if name in draft.measured]
-    dc, rf = everything(draft)
-    # Few points are enough to get near, and the second round takes in those that did not solve at first.
-    draft.tune([], names, dc=dc, rf=rf, with_meter=True, span=(0.0, 0.3))
-    fit = draft.tune([], names, dc=dc, rf=rf, with_meter=True, effort=FULL_EFFORT, span=(0.3, 1.0))
-    return outcome(draft, names, fit, note=f"The weighted RMS misfit is {100 * fit.misfit:.2g} %.")
-
-
-def everything(draft: Draft) -> tuple[Mask, Mask]:
-    return np.ones(len(draft.survey.dc), dtype=bool), np.ones(len(draft.survey.rf), dtype=bool)
+    notices = adopt(draft, draft.given) if draft.given else []
+    wide = 1.0 if draft.asked is None else 0.6  # of the step's time
+    # Few points are enough to get near, and each later round takes in those that did not solve before.
+    draft.refine(Effort.of_step(1), (0.0, 0.1 * wide))
+    draft.disagreements = disagreements(draft.values, draft.survey)
+    draft.survey = without_outvoted(draft.survey, draft.disagreements)
+    draft.refine(SEARCH, (0.1 * wide, 0.6 * wide))
+    fit = draft.refine(FINISH, (0.6 * wide, wide))
+    if draft.asked is not None:
+        draft.survey = without_outvoted(draft.asked, draft.disagreements)
+        draft.start({name: draft[name] for name in draft.free})
+        fit = draft.refine(FINISH._replace(iterations=2 * FINISH.iterations), (wide, 1.0))
+    found = outcome(draft, draft.free, fit, note=f"The weighted RMS misfit is {100 * fit.misfit:.2g} %.")
+    return replace(found, notices=(*notices, *(each.notice for each in draft.disagreements)))

@@ -15,6 +15,8 @@ _OTHER_COEFFICIENTS |= {"xikf": "ikf", "tavc": "avc2", "eaic": "ibci", "eanc": "
 _OTHER_COEFFICIENTS |= {"eais": "ibcip", "xis": "is", "xii": "ibei", "xin": "iben"}
 # At one temperature, self-heating alone shows how β and avalanche change with it.
 _SHOWN_BY_HEATING = {"eaie": "ibei", "tavc": "avc2"}
+# It shows these too, once the resistances and the transit time are known.
+_SHOWN_AT_LAST = {"xre": "re", "xrbx": "rbx", "ea": "is"}
 _LEAST_SPAN = 10.0  # K
 _FIRST_RISE = 15.0  # K at the highest power: a start too cool to run away
 
@@ -56,9 +58,15 @@ def temperature_coefficients(draft: Draft) -> StepOutcome:
 
 
 def release_other_coefficients(draft: Draft) -> None:
-    """Frees the temperature coefficient of each parameter that was measured, if temperatures were too."""
+    """Frees the temperature coefficient of each parameter that was measured, if temperatures were too.
+
+    At one temperature, those that self-heating shows take up all else that goes with power or current.
+    """
     if "temperature" in draft.found:
         draft.release(name for name, of in _OTHER_COEFFICIENTS.items() if of in draft.measured)
+    elif "self-heating" in draft.found:
+        draft.release(name for name, of in _SHOWN_AT_LAST.items() if of in draft.measured)
+        draft.effective = {*_SHOWN_BY_HEATING, *_SHOWN_AT_LAST, "nkf"} & draft.measured
 
 
 def self_heating(draft: Draft) -> StepOutcome:
@@ -74,5 +82,5 @@ def self_heating(draft: Draft) -> StepOutcome:
     draft.release(shown)
     borrowed = [name for name in ("re", "ikf", "vef", "rbx", "nkf", "avc1", "ibei") if name in draft.measured]
     fit = draft.tune(["rth"], [*shown, *borrowed], dc=rows & (dc.trust == 1), effort=2)
-    note = "" if has_temperatures else f"RTH rests on the assumed EA of {draft['ea']:.3g} eV."
+    note = "" if has_temperatures else f"This RTH rests on an assumed EA of {draft['ea']:.3g} eV."
     return outcome(draft, ["rth", *shown], fit, note=note)
