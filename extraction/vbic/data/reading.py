@@ -56,7 +56,7 @@ def sweep_spectra(dataset: Dataset, sign: int, options: VbicOptions) -> Spectra:
         picks = np.append(spread(sweep.frequency.size, count), at_spot)
         frequency[k], s[k], noise[k] = sweep.frequency[picks], sweep.s[picks], _scatter(sweep.s)[picks]
         if sweep.role is Role.HOT:
-            cutoffs[:, k] = _cutoffs(sweep, sweep.frequency[at_spot])
+            cutoffs[:, k] = _cutoffs(sweep, sweep.frequency[at_spot], noise[k, -1])
     return Spectra(bias, frequency, s, noise, cutoffs[0], cutoffs[1])[_can_be_driven(bias)]
 
 
@@ -154,8 +154,8 @@ def _spot(hot: Sequence[Sweep]) -> float:
     return spot
 
 
-def _cutoffs(sweep: Sweep, spot: float) -> tuple[Real, Real]:
-    """fT and fmax at the spot, and their relative noise.
+def _cutoffs(sweep: Sweep, spot: float, noise: Real) -> tuple[Real, Real]:
+    """fT and fmax at the spot, and their relative noise. `noise` is that of S there.
 
     A parabola through the neighbours takes out noise. Their mean would be off by the curvature.
     """
@@ -163,11 +163,19 @@ def _cutoffs(sweep: Sweep, spot: float) -> tuple[Real, Real]:
     near = abs(offset) <= _SPOT_WINDOW
     values = np.log(cutoff_frequencies(sweep.frequency[near], sweep.s[near]))
     if len(values) < 5:
-        return np.exp(values[np.argmin(abs(offset[near]))]), np.zeros(2)
+        at = np.argmin(abs(offset))
+        return np.exp(values[np.argmin(abs(offset[near]))]), _cutoff_noise(spot, sweep.s[at], noise)
     powers = np.vander(offset[near], 3)
     inverse = np.linalg.pinv(powers)
     scatter = np.linalg.norm(values - powers @ inverse @ values, axis=0) / np.sqrt(len(values) - 3)
     return np.exp(inverse[-1] @ values), scatter * np.linalg.norm(inverse[-1])
+
+
+def _cutoff_noise(spot: float, s: Complex, noise: Real) -> Real:
+    """What the noise of S does to fT and fmax. A small transistor's fmax hangs on the last digits of S."""
+    steps = np.multiply.outer([1, 1j], np.eye(4).reshape(4, 2, 2) * noise / np.sqrt(2)).reshape(8, 2, 2)
+    moved = cutoff_frequencies(np.full(8, spot), s + steps) / cutoff_frequencies(np.asarray(spot), s)
+    return np.asarray(np.linalg.norm(np.nan_to_num(np.log(moved), nan=1.0), axis=0))
 
 
 def _scatter(s: Complex) -> Real:

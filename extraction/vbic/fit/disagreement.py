@@ -116,7 +116,9 @@ def _worst_first(points: Points, levels: Mapping[str, Real], data: Survey) -> tu
     while len(found) < _MOST_NAMED:
         suspects = {}
         for label in np.unique(labels[left]):
-            each = (_suspect(points, labels == label, left, distance, *level, data) for level in levels.items())
+            each = (
+                _suspect(points, labels == label, left, distance, *level, data) for level in levels.items()
+            )
             if suspect := next(filter(None, each), None):
                 suspects[suspect] = label
         if not suspects:

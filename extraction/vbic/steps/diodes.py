@@ -76,6 +76,19 @@ def overdriven_diodes(draft: Draft) -> None:
     draft.tune(["ibci", "ibeip", "tr", "rbp"], ["rbx", "rcx", "re"], rf=rows, effort=2)
 
 
+def settle_saturation(draft: Draft) -> None:
+    """Fits what acts only in saturation, or its first misfit would drag all other parameters along."""
+    survey = draft.survey
+    rf = nominal_sweeps(survey, Role.OVERDRIVEN)
+    if not rf.any():
+        return
+    dc = nominal(survey, Role.FLYBACK, Role.REVERSE_GUMMEL)
+    dc |= nominal(survey, Role.OUTPUT) & (survey.dc.vbc > 0.6 * survey.top_vbe)
+    own = [name for name in ("tr", "qco") if name in draft.measured]
+    others = (*COLLECTOR_DIODES, "nci", "nr", "isrr", "ikr", "rbp", "rcx", "rci", "gamm", "rbx", "rbi")
+    draft.tune(own, [name for name in others if name in draft.measured], dc=dc, rf=rf, effort=2)
+
+
 def start_collector_diodes(draft: Draft, rows: Mask, names: tuple[str, ...]) -> None:
     """Shares out the base current that the emitter junction does not explain, where it is least crowded."""
     points, vt = draft.survey.dc[rows], draft.survey.vt

@@ -6,7 +6,7 @@ from extraction.vbic.fit.disagreement import disagreements, without_outvoted
 from extraction.vbic.fit.draft import Draft
 from extraction.vbic.fit.sampling import FINISH, SEARCH, Effort
 from extraction.vbic.fit.start import adopt
-from extraction.vbic.steps.diodes import overdriven_diodes
+from extraction.vbic.steps.diodes import overdriven_diodes, settle_saturation
 from extraction.vbic.steps.step import StepOutcome, outcome
 from extraction.vbic.steps.thermal import release_other_coefficients
 
@@ -17,6 +17,7 @@ def global_optimisation(draft: Draft) -> StepOutcome:
     A range of bias narrows only the last fit: the rest of the data tells which of many cards is the true one.
     """
     overdriven_diodes(draft)
+    settle_saturation(draft)
     release_other_coefficients(draft)
     draft.move_to_tnom()
     notices = adopt(draft, draft.given) if draft.given else []
