@@ -24,6 +24,8 @@ if TYPE_CHECKING:
     from extraction.vbic.flow import extract_vbic as extract_vbic
     from extraction.vbic.options import VbicOptions as VbicOptions
     from extraction.vbic.output import write_vbic as write_vbic
+    from extraction.vbic.scalable.flow import extract_scalable as extract_scalable
+    from extraction.vbic.scalable.output import write_scalable as write_scalable
 
 _MODULES = {
     **dict.fromkeys(("Dataset", "DeviceInfo"), "core.measurements"),
@@ -35,12 +37,14 @@ _MODULES = {
     "deembed": "correction.deembedding",
     "export": "files.export",
     "extract": "smallsignal.pipeline",
+    "extract_scalable": "vbic.scalable.flow",
     "extract_vbic": "vbic.flow",
     "figures_of_merit": "smallsignal.pipeline",
     "load": "files.device.loading",
     "result_rows": "smallsignal.output.table",
     "to_network": "interchange",
     "write_csv": "smallsignal.output.table",
+    "write_scalable": "vbic.scalable.output",
     "write_vbic": "vbic.output",
 }
 __all__ = sorted(_MODULES)

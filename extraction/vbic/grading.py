@@ -17,7 +17,7 @@ from extraction.vbic.fit.priors import Prior
 from extraction.vbic.names import PARAMETERS, is_allowed
 from extraction.vbic.results import Verification
 
-AT_BOUND = "at a bound"
+_AT_BOUND = "at a bound"
 EFFECTIVE = "effective, and not to be trusted at another temperature"
 DATA_SILENT = "the data says almost nothing of it"
 
@@ -61,16 +61,18 @@ def estimates(draft: Draft, check: Verification) -> dict[str, Estimate]:
         if name in draft.options.fixed:
             result[name] = Estimate(draft[name], None, Status.ASSUMED, "fixed by the user")
         elif name in draft.measured:
-            result[name] = graded[name]
-            if name in draft.effective:
-                note = f"{AT_BOUND}; " * (graded[name].note == AT_BOUND) + EFFECTIVE
-                result[name] = replace(graded[name], status=Status.WEAK, note=note)
+            result[name] = as_effective(graded[name]) if name in draft.effective else graded[name]
         elif name in draft.inherited:
             result[name] = Estimate(draft[name], None, Status.ASSUMED, "from the start card")
         elif name in draft.values or name in draft.priors:
             note = "" if name in draft.values else "no data for it, so this effect is off"
             result[name] = Estimate(draft[name], None, Status.ASSUMED, note)
     return result
+
+
+def as_effective(estimate: Estimate) -> Estimate:
+    note = f"{_AT_BOUND}; " * (estimate.note == _AT_BOUND) + EFFECTIVE
+    return replace(estimate, status=Status.WEAK, note=note)
 
 
 def _unmeasured_heating(draft: Draft) -> Prior | None:
@@ -87,7 +89,7 @@ def graded_value(value: float, spread: float, prior: Prior) -> Estimate:
     width = spread * prior.width
     sigma = value * math.expm1(2 * width) / 2 if prior.is_log else width
     if _bound_reached(value, spread, prior) is not None:
-        return Estimate(value, sigma, Status.WEAK, AT_BOUND)
+        return Estimate(value, sigma, Status.WEAK, _AT_BOUND)
     if spread > _UNINFORMED:
         return Estimate(value, sigma, Status.WEAK, DATA_SILENT)
     is_ok = sigma < _OK_WITHIN * value if prior.is_log else spread < _OK_SHARE_OF_PRIOR

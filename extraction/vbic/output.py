@@ -39,7 +39,7 @@ def write_vbic(result: VbicResult, folder: str | PathLike[str]) -> Path:
 
 def card_comments(result: VbicResult) -> list[str]:
     """The header of an extracted card."""
-    held, effective = result.validation.held_out, " ".join(result.effective).upper()
+    held = result.validation.held_out
     skipped = ", ".join(step.name for step in result.steps if step.skipped)
     lines = [
         f"VBIC card of {result.name or 'a transistor'}, extracted by hbt-station",
@@ -49,7 +49,7 @@ def card_comments(result: VbicResult) -> list[str]:
         errors_in_words(result.summary),
         *([f"On curves and sweeps left out of the fit: {errors_in_words(held)}"] if held else []),
         *result.shortfalls(),
-        *([f"Effective values, for this temperature only: {effective}"] if effective else []),
+        *effective_line(result.effective),
         *([f"Steps without data: {skipped}"] if skipped else []),
     ]
     return plain_lines(lines)
@@ -58,6 +58,10 @@ def card_comments(result: VbicResult) -> list[str]:
 def errors_in_words(summary: Mapping[str, float]) -> str:
     words = ", ".join(f"{SUMMARY_LABELS[name]} {rms:.1f} %" for name, rms in summary.items())
     return words or "none, as no point is scored"
+
+
+def effective_line(names: Sequence[str]) -> list[str]:
+    return [f"Effective values, for the measured temperature only: {' '.join(names).upper()}"] * bool(names)
 
 
 def cautions(notices: Sequence[Notice]) -> list[str]:

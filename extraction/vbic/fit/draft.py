@@ -13,8 +13,8 @@ from extraction.vbic.data.survey import Survey
 from extraction.vbic.data.tables import Points
 from extraction.vbic.fit.device_priors import numerical_limits, priors_for
 from extraction.vbic.fit.disagreement import Disagreement
-from extraction.vbic.fit.objective import Evaluation, Objective
-from extraction.vbic.fit.optimiser import Optimiser, Optimum
+from extraction.vbic.fit.objective import Evaluation, Objective, Optimum
+from extraction.vbic.fit.optimiser import Optimiser
 from extraction.vbic.fit.priors import Prior
 from extraction.vbic.fit.sampling import Effort, thinned
 from extraction.vbic.model.circuit import Circuit
@@ -141,32 +141,31 @@ class Draft:
         span: tuple[float, float],
     ) -> Optimum:
         free = {name: self.priors[name] for name in names if name in self.expected}
-        objective, start = self.set_up(dc, rf, effort, with_meter=with_meter)
-        if not objective.weights.any():
-            return Optimum(self.values, objective, start)
-        optimum = Optimiser(objective, self.values, free, final=effort.final).minimise(
-            self.expected, start, effort.iterations, lambda done: self.report(span[0] + done * np.ptp(span))
-        )
-        self.values = optimum.values
-        return optimum
-
-    def set_up(
-        self, dc: Mask | None, rf: Mask | None, effort: Effort, *, with_meter: bool
-    ) -> tuple[Objective, Evaluation]:
-        """The objective on a sample of the chosen rows at which the card so far solves, and its value."""
-        points = self.survey.dc[thinned(self.survey.dc, dc, effort.points)]
-        spectra = self.survey.rf[thinned(self.survey.rf.bias, rf, effort.sweeps)]
-        cv = self.survey.cv[: None if with_meter else 0]
-        objective = Objective(points, spectra.at_fewer_frequencies(effort.frequencies), cv)
-        start = objective.evaluate(self.values)
-        if not (solved := start.solution.converged).all():
-            objective = Objective(points[solved[: len(points)]], objective.rf[solved[len(points) :]], cv)
-            start = objective.evaluate(self.values, start.solution.state[solved])
-        return objective, start
+        survey = self.survey if with_meter else replace(self.survey, cv=self.survey.cv[:0])
+        objective, at = sampled_objective(survey, self.values, dc, rf, effort)
+        if objective.weights.any():
+            self.values, at = Optimiser(objective, self.values, free, final=effort.final).minimise(
+                self.expected, at, effort.iterations, lambda done: self.report(span[0] + done * np.ptp(span))
+            )
+        return Optimum(objective, at)
 
     def modelled(self, points: Points) -> Points:
         """What the card so far would read at these points."""
         return points.as_modelled(points.solved(Circuit(Card.from_values(self.values))))
+
+
+def sampled_objective(
+    survey: Survey, values: Mapping[str, float], dc: Mask | None, rf: Mask | None, effort: Effort
+) -> tuple[Objective, Evaluation]:
+    """The objective on a sample of the chosen rows at which this card solves, and its value."""
+    points = survey.dc[thinned(survey.dc, dc, effort.points)]
+    spectra = survey.rf[thinned(survey.rf.bias, rf, effort.sweeps)]
+    objective = Objective(points, spectra.at_fewer_frequencies(effort.frequencies), survey.cv)
+    start = objective.evaluate(values)
+    if not (solved := start.solution.converged).all():
+        objective, state = objective.part(*map(np.flatnonzero, np.split(solved, [len(points)])), start)
+        start = objective.evaluate(values, state)
+    return objective, start
 
 
 def _usual_tnom(survey: Survey) -> float:

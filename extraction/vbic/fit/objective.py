@@ -15,6 +15,7 @@ from extraction.vbic.card import Card
 from extraction.vbic.data.capacitance import PARAMETERS_SEEN, Capacitances
 from extraction.vbic.data.reading import cutoff_frequencies
 from extraction.vbic.data.tables import VOLTAGE_SCALE, Points, Spectra
+from extraction.vbic.fit.loss import overall_misfit
 from extraction.vbic.fit.weights import GOOD_READING, Labels, weigh
 from extraction.vbic.model.ac import y_parameters
 from extraction.vbic.model.circuit import BASE, COLLECTOR, SUBSTRATE, Circuit
@@ -28,6 +29,7 @@ _UNSOLVED = 1.0  # the residual of a point with no solution
 class Evaluation:
     """A card's solution at the DC points, then the sweeps' biases, and what it would have read there."""
 
+    values: Mapping[str, float]
     circuit: Circuit
     solution: OperatingPoint
     dc: Points
@@ -35,6 +37,10 @@ class Evaluation:
     cv: Capacitances
     y: Complex
     residuals: Real
+
+    @property
+    def state(self) -> Real:
+        return self.solution.state
 
 
 class Objective:
@@ -68,9 +74,8 @@ class Objective:
             cv.capacitance / self.cv.capacitance - 1,
         )
         residuals = np.concatenate([part.ravel() for part in parts])
-        return Evaluation(
-            circuit, solution, modelled, rf, cv, y, np.where(np.isfinite(residuals), residuals, _UNSOLVED)
-        )
+        residuals = np.where(np.isfinite(residuals), residuals, _UNSOLVED)
+        return Evaluation(values, circuit, solution, modelled, rf, cv, y, residuals)
 
     def changes(self, at: Evaluation, nudges: Nudges) -> tuple[Real, Real]:
         """What each nudge does to the residuals (residual, nudge) and to the state (bias, size, nudge)."""
@@ -121,6 +126,17 @@ class Objective:
 
     def _split(self, solution: OperatingPoint) -> tuple[OperatingPoint, OperatingPoint]:
         return solution.take(slice(len(self.dc))), solution.take(slice(len(self.dc), None))
+
+
+@dataclass(frozen=True, eq=False)
+class Optimum:
+    objective: Objective
+    evaluation: Evaluation
+
+    @property
+    def misfit(self) -> float:
+        """The weighted RMS of the residuals."""
+        return overall_misfit(self.objective.weights, self.evaluation.residuals)
 
 
 def _s_changes(s: Complex, dy: Complex) -> Complex:

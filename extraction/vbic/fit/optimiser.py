@@ -8,15 +8,16 @@ It is kept because SciPy's `least_squares` takes longer to reach the same errors
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from typing import Generic, Protocol, TypeVar
 
 import numpy as np
 
 from extraction.core.arrays import Real
 from extraction.vbic.fit.evidence import Evidence
-from extraction.vbic.fit.loss import Loss, overall_misfit
-from extraction.vbic.fit.objective import Evaluation, Objective
+from extraction.vbic.fit.loss import Loss
 from extraction.vbic.fit.priors import Prior
+from extraction.vbic.fit.weights import Labels
+from extraction.vbic.model.sensitivity import Nudges
 
 _NUDGE = 1e-5
 _POOR_START = 0.04  # a larger misfit does not strengthen the priors, which would then rule
@@ -26,26 +27,34 @@ _PATIENCE = 3  # iterations that a final fit gets for that gain: it crosses flat
 _TRIES = 6
 
 
-@dataclass(frozen=True, eq=False)
-class Optimum:
-    values: dict[str, float]
-    objective: Objective
-    evaluation: Evaluation
-
+class Evaluated(Protocol):
     @property
-    def misfit(self) -> float:
-        """The weighted RMS of the residuals."""
-        return overall_misfit(self.objective.weights, self.evaluation.residuals)
+    def state(self) -> Real: ...
+    @property
+    def residuals(self) -> Real: ...
 
 
-class Optimiser:
+E = TypeVar("E", bound=Evaluated)
+
+
+class Problem(Protocol[E]):
+    """One device's `Objective`, or that of several together."""
+
+    weights: Real
+    quantities: Labels
+
+    def evaluate(self, values: Mapping[str, float], start: Real) -> E: ...
+    def changes(self, at: E, nudges: Nudges) -> tuple[Real, Real]: ...
+
+
+class Optimiser(Generic[E]):
     """Varies the parameters in `priors`; the other `values` stay as they are.
 
     A `final` fit minimises the sum of the quantities' RMS errors, and any other one pooled sum of squares.
     """
 
     def __init__(
-        self, objective: Objective, values: Mapping[str, float], priors: Mapping[str, Prior], *, final: bool
+        self, objective: Problem[E], values: Mapping[str, float], priors: Mapping[str, Prior], *, final: bool
     ) -> None:
         self._objective, self._values, self._priors, self._final = objective, values, priors, final
         self._low = self._positions({name: prior.low for name, prior in priors.items()})
@@ -54,10 +63,10 @@ class Optimiser:
     def minimise(
         self,
         expected: Mapping[str, float],
-        start: Evaluation,
+        start: E,
         iterations: int,
         report: Callable[[float], None] = lambda fraction: None,
-    ) -> Optimum:
+    ) -> tuple[dict[str, float], E]:
         centre, x, at, damping = self._positions(expected), self._positions(self._values), start, 1.0
         gains = []
         for iteration in range(iterations if self._priors else 0):
@@ -66,9 +75,9 @@ class Optimiser:
             gains.append(gain)
             if not gain or sum(gains[-_PATIENCE if self._final else -1 :]) < _SMALL_GAIN:
                 break
-        return Optimum(self._values_at(x), self._objective, at)
+        return self._values_at(x), at
 
-    def evidence(self, at: Evaluation, expected: Mapping[str, float]) -> Evidence:
+    def evidence(self, at: E, expected: Mapping[str, float]) -> Evidence:
         loss = self._loss(at, math.inf)
         per_misfit = loss.per_misfit(at.residuals)
         x, weights = self._positions(self._values), self._objective.weights * per_misfit
@@ -79,9 +88,7 @@ class Optimiser:
             x - self._positions(expected),
         )
 
-    def _iterate(
-        self, x: Real, at: Evaluation, centre: Real, damping: float
-    ) -> tuple[Real, Evaluation, float, float]:
+    def _iterate(self, x: Real, at: E, centre: Real, damping: float) -> tuple[Real, E, float, float]:
         jacobian, state_slopes = self._jacobian(x, at)
         loss = self._loss(at, _POOR_START)
         weights = self._objective.weights * loss.per_misfit(at.residuals)
@@ -89,23 +96,23 @@ class Optimiser:
         curvature = weighted.T @ weighted + np.eye(len(x))
         gradient = weighted.T @ (weights * at.residuals) + x - centre
 
-        def cost(position: Real, evaluation: Evaluation) -> float:
+        def cost(position: Real, evaluation: E) -> float:
             return loss(evaluation.residuals) + float(((position - centre) ** 2).sum())
 
-        def attempt(step: Real, near: Real) -> tuple[Real, Evaluation, float]:
+        def attempt(step: Real, near: Real) -> tuple[Real, E, float]:
             trial = self._objective.evaluate(self._values_at(x + step), near)
             return step, trial, cost(x, at) - cost(x + step, trial)
 
         for _ in range(_TRIES):
             step, damping = self._short_step(x, curvature, gradient, damping)
             hoped = -(2 * gradient + curvature @ step) @ step
-            step, trial, gain = attempt(step, at.solution.state + state_slopes @ step)
+            step, trial, gain = attempt(step, at.state + state_slopes @ step)
             if gain < 0.6 * hoped:
                 # Second-order correction: solve again with the linear model's error added.
                 missed = np.clip(trial.residuals - at.residuals - jacobian @ step, -0.5, 0.5)
                 bent = self._step(x, curvature, gradient + weighted.T @ (weights * missed), damping)
                 if abs(bent - step).max() < abs(step).max():
-                    near = np.where(np.isnan(trial.solution.state), at.solution.state, trial.solution.state)
+                    near = np.where(np.isnan(trial.state), at.state, trial.state)
                     step, trial, gain = max(
                         (step, trial, gain), attempt(bent, near), key=lambda tried: tried[2]
                     )
@@ -114,7 +121,7 @@ class Optimiser:
             damping = 8 * damping + 1
         return x, at, damping, 0.0
 
-    def _loss(self, at: Evaluation, most: float) -> Loss:
+    def _loss(self, at: E, most: float) -> Loss:
         weights = self._objective.weights
         if self._final:
             return Loss.by_quantity(weights, at.residuals, self._objective.quantities, most)
@@ -139,7 +146,7 @@ class Optimiser:
             free &= ~crossing
         return step
 
-    def _jacobian(self, x: Real, at: Evaluation) -> tuple[Real, Real]:
+    def _jacobian(self, x: Real, at: E) -> tuple[Real, Real]:
         here, near = self._values_at(x), self._values_at(x + _NUDGE)
         residuals, state = self._objective.changes(
             at, {name: (here[name], near[name]) for name in self._priors}

@@ -24,8 +24,8 @@ def adopt(draft: Draft, card: Card) -> list[Notice]:
     whole = {name: stated.get(name, parameter.default) for name, parameter in PARAMETERS.items()}
     if whole["tnom"] != draft.tnom:
         stated = with_tnom(stated, whole, draft.tnom)
-    draft.refine(Effort.of_step(1))
-    own = dict(draft.values), dict(draft.expected), draft.fit.misfit
+    misfit = draft.refine(Effort.of_step(1)).misfit
+    own = dict(draft.values), dict(draft.expected)
     kept = {"tnom", "tminclip", "maxexp"} & draft.values.keys() | draft.options.fixed.keys()
     for name in PARAMETERS.keys() - kept:
         prior, value = draft.priors.get(name), stated.get(name)
@@ -45,8 +45,8 @@ def adopt(draft: Draft, card: Card) -> list[Notice]:
         message = f"the fitted card has no place for {', '.join(strangers)} of the start card"
         notices.append(Notice("vbic-start-elements", message, "The other parameters make up for them."))
     rough = draft.refine(Effort.of_step(2))
-    if rough.misfit > _FAR * own[2] or not rough.objective.weights.any():
-        draft.values, draft.expected, _ = own
+    if rough.misfit > _FAR * misfit or not rough.objective.weights.any():
+        draft.values, draft.expected = own
         draft.inherited.clear()
         message = "the start card is too far from the data, so the fit starts from the data alone"
         return [Notice("vbic-start-unused", message, "Check that it is of this device, and of its size.")]

@@ -50,7 +50,7 @@ def cross_validate(draft: Draft) -> Validation:
         )
         rest, start = whole.part(rest_dc, rest_rf, at)
         optimiser = Optimiser(rest, draft.values, priors, final=True)
-        values = optimiser.minimise(draft.expected, rest.evaluate(draft.values, start), _ITERATIONS).values
+        values, _ = optimiser.minimise(draft.expected, rest.evaluate(draft.values, start), _ITERATIONS)
         third, start = whole.part(np.flatnonzero(dc), np.flatnonzero(rf), at)
         before, after = (dict(_errors(third, third.evaluate(v, start))) for v in (draft.values, values))
         for name in before:

@@ -10,7 +10,7 @@ from extraction.core.arrays import Real
 from extraction.core.figure import Figure
 from extraction.core.notice import Notice
 from extraction.vbic.fit.draft import Draft
-from extraction.vbic.fit.optimiser import Optimum
+from extraction.vbic.fit.objective import Optimum
 from extraction.vbic.plots import cv_figures, dc_figures, rf_figures
 
 

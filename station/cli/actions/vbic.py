@@ -8,6 +8,7 @@ from pathlib import Path
 from extraction.core.errors import InputError
 from extraction.core.units import parse_quantity
 from extraction.textio.saving import unique_names
+from extraction.vbic.card import Card
 from extraction.vbic.flow import extract_vbic
 from extraction.vbic.names import PARAMETERS
 from extraction.vbic.options import VbicOptions, check_name
@@ -29,12 +30,12 @@ def extract_cards(
     jobs: int | None,
     *,
     as_json: bool,
+    start: Card | None = None,
 ) -> int:
     """Returns the exit status."""
-    if out.exists() and not out.is_dir():
-        raise InputError("is not a folder", out, remedy="Give --out a folder, in which model.lib is written.")
+    check_folder(out)
     with progress_bar() as progress:
-        work = partial(extract_vbic, options=options)
+        work = partial(extract_vbic, options=options, start=start)
         outcomes = map_devices(work, find_devices(paths, open_, short), jobs=jobs, progress=progress)
     results = {outcome.name: outcome.result for outcome in outcomes if outcome.result}
     is_lot = len(outcomes) > 1
@@ -47,6 +48,8 @@ def extract_cards(
             screen.print(tables.steps_table(only.steps), "")
             screen.print(tables.parameters_table(only.parameters, screen.width), "")
             screen.print(tables.errors_table(only), "")
+            if only.validation.held_out:
+                screen.print(tables.validation_table(only.validation), "")
         tables.print_summary(results, screen)
         screen.print()
         place = f"a folder for each device in {out}" if is_lot else out
@@ -54,6 +57,11 @@ def extract_cards(
     documents = {name: result.to_json() | {"card": str(cards[name])} for name, result in results.items()}
     status = finish(outcomes, {n: r.notices for n, r in results.items()}, documents if as_json else None)
     return status or int(any(result.failed for result in results.values()))
+
+
+def check_folder(out: Path) -> None:
+    if out.exists() and not out.is_dir():
+        raise InputError("is not a folder", out, remedy="Give --out a folder, in which model.lib is written.")
 
 
 def vbic_options(

@@ -1,6 +1,7 @@
 """A VBIC extraction and a card's errors as tables for the terminal."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 
 from rich.console import Console
 from rich.table import Table
@@ -8,10 +9,13 @@ from rich.text import Text
 
 from extraction.core.estimate import Estimate, Status
 from extraction.core.units import format_estimate, format_quantity
+from extraction.vbic.fit.validation import Validation
 from extraction.vbic.grading import DATA_SILENT
 from extraction.vbic.names import PARAMETERS
 from extraction.vbic.results import QUANTITY_LABELS, SUMMARY_LABELS, StepResult, Verification
+from extraction.vbic.scalable.results import ScalableResult
 from station.cli.terminal.tables import titled_table
+from station.views.tables import MARKS
 
 _PARAMETER_WIDTH = 36
 
@@ -26,13 +30,13 @@ def steps_table(steps: Iterable[StepResult]) -> Table:
     return table
 
 
-def parameters_table(parameters: Mapping[str, Estimate], width: int) -> Table:
+def parameters_table(parameters: Mapping[str, Estimate], width: int, title: str = "Parameters") -> Table:
     """What the data gave, in as many columns as fit. The assumed parameters are only named."""
     assumed = [name for name, estimate in parameters.items() if estimate.status is Status.ASSUMED]
     cells = [_parameter(name, estimate) for name, estimate in parameters.items() if name not in assumed]
     columns = min(3, max(1, width // _PARAMETER_WIDTH))
     notes = [f"? weak. Assumed or fixed: {' '.join(assumed).upper()}", *_why_weak(parameters)]
-    table = titled_table("Parameters", "\n".join(notes))
+    table = titled_table(title, "\n".join(notes))
     table.show_header = False
     rows = -(-len(cells) // columns)
     for row in range(rows):
@@ -50,9 +54,12 @@ def _why_weak(parameters: Mapping[str, Estimate]) -> list[str]:
 
 
 def _parameter(name: str, estimate: Estimate) -> tuple[Text, Text]:
-    text = format_estimate(estimate.value, estimate.sigma, PARAMETERS[name].unit)
-    shown = Text(f"{text}  ") if estimate.status is Status.OK else Text(f"{text} ?", "yellow")
-    return Text(name.upper(), "bold"), shown
+    return Text(name.upper(), "bold"), _marked(estimate, PARAMETERS[name].unit)
+
+
+def _marked(estimate: Estimate, unit: str) -> Text:
+    text = f"{format_estimate(estimate.value, estimate.sigma, unit)} {MARKS[estimate.status]:1}"
+    return Text(text, "yellow" if estimate.status is Status.WEAK else "")
 
 
 def errors_table(check: Verification) -> Table:
@@ -77,12 +84,39 @@ def errors_table(check: Verification) -> Table:
     return table
 
 
-def print_summary(checks: Mapping[str, Verification], to: Console) -> None:
+def validation_table(validation: Validation) -> Table:
+    table = titled_table(
+        "RMS errors on data left out of the fit, in %",
+        "Each third of the curves and sweeps is left out in turn, and the rest is fitted again.",
+    )
+    table.add_column("The same points", no_wrap=True)
+    for name in validation.held_out:
+        table.add_column(SUMMARY_LABELS[name], justify="right", overflow="fold")
+    for label, rms in (("Fitted", validation.fitted), ("Left out", validation.held_out)):
+        table.add_row(label, *_percentages(rms, list(validation.held_out)))
+    return table
+
+
+def laws_table(result: ScalableResult) -> Table:
+    notes = [f"? weak, * assumed. Values are for one device of {result.card.reference}."]
+    table = titled_table(
+        "Scaling laws", "\n".join(notes + _why_weak({k: v.value for k, v in result.laws.items()}))
+    )
+    for heading in ("", "Value", *(f"Exponent of {dimension}" for dimension in result.card.dimensions)):
+        table.add_column(heading)
+    for name, law in result.laws.items():
+        exponents = (_marked(exponent, "") for exponent in law.exponents.values())
+        table.add_row(*_parameter(name, law.value), *exponents)
+    return table
+
+
+def print_summary(checks: Mapping[str, Verification], to: Console, *, with_omissions: bool = True) -> None:
     """One row for each device, and what each card misses or leaves out."""
     if scored := {device: check for device, check in checks.items() if check.summary}:
         to.print(_summary_table(scored))
     for device, check in checks.items():
-        for line in ["No point is scored"] * check.failed + check.shortfalls():
+        shown = check if with_omissions else replace(check, left_out=())
+        for line in ["No point is scored"] * check.failed + shown.shortfalls():
             to.print(Text(f"{device}: {line}" if len(checks) > 1 else line, "yellow"), soft_wrap=True)
 
 

@@ -1,0 +1,1 @@
+"""One VBIC card for all sizes of emitter."""
