@@ -86,7 +86,7 @@ def _unmeasured_heating(draft: Draft) -> Prior | None:
 
 def graded_value(value: float, spread: float, prior: Prior) -> Estimate:
     """`spread` is in prior widths. On a log scale, two sigma reach the top of the two-sigma interval."""
-    width = spread * prior.width
+    width = (min(spread, 1.0) if prior.is_log else spread) * prior.width  # or a sigma could span decades
     sigma = value * math.expm1(2 * width) / 2 if prior.is_log else width
     if _bound_reached(value, spread, prior) is not None:
         return Estimate(value, sigma, Status.WEAK, _AT_BOUND)

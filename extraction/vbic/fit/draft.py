@@ -100,6 +100,11 @@ class Draft:
         """As `start`, for the parameters that no step has measured."""
         self.start({name: value for name, value in values.items() if name not in self.measured})
 
+    def keep_near(self, name: str, reach: float) -> None:
+        """Bounds a parameter about its present value, unless the user has."""
+        if name not in self.options.bounds:
+            self.priors[name] = replace(self.priors[name], low=self[name] - reach, high=self[name] + reach)
+
     def release(self, names: Iterable[str]) -> None:
         """Lets the global optimisation vary these."""
         self.measured |= {name for name in names if name in self.expected}
@@ -163,7 +168,8 @@ def sampled_objective(
     objective = Objective(points, spectra.at_fewer_frequencies(effort.frequencies), survey.cv)
     start = objective.evaluate(values)
     if not (solved := start.solution.converged).all():
-        objective, state = objective.part(*map(np.flatnonzero, np.split(solved, [len(points)])), start)
+        at_dc, at_rf = np.split(solved, [len(points)])
+        objective, state = objective.part(np.flatnonzero(at_dc), np.flatnonzero(at_rf), start)
         start = objective.evaluate(values, state)
     return objective, start
 

@@ -81,7 +81,8 @@ PRIORS = {
     **_each("ea eaie eaic eais eap", _shape(1.12, 0.08, 0.4, 2.2)),
     **_each("eane eanc", _shape(1.12, 0.2, 0.2, 2.5)),
     **_each("xis xii xin", _shape(3.0, 1.0, 0.0, 8.0)),
-    **_each("xre xrbx xrbi xrcx xrci xvo xikf", _shape(0.0, 0.8, -3.0, 4.0)),
+    **_each("xre xrcx xrci xvo xikf", _shape(0.0, 0.8, -3.0, 4.0)),
+    **_each("xrbx xrbi", _shape(0.0, 0.8, -3.0, 2.3)),  # no layer's rises faster than an undoped one's
     "tnf": _shape(0.0, 2e-4, -1e-3, 1e-3),
     "tavc": _shape(0.0, 1.5e-3, -4e-3, 4e-3),
 }

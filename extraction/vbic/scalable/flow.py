@@ -9,7 +9,7 @@ import numpy as np
 from extraction.core.errors import InputError
 from extraction.core.estimate import Estimate
 from extraction.core.geometry import Emitter
-from extraction.core.measurements import Dataset
+from extraction.core.measurements import SIMULATED, Dataset
 from extraction.core.notice import Notice, Progress
 from extraction.vbic.card import Card, Polarity
 from extraction.vbic.fit.draft import Draft
@@ -42,15 +42,16 @@ def extract_scalable(
     def within(title: str, start: float, share: float, fraction: float) -> None:
         report(title, start + share * fraction)
 
+    def alone(title: str, start: float, share: float, step: str, fraction: float) -> None:
+        within(f"{title}: {step}", start, share, fraction)
+
     with np.errstate(all="ignore"):
         devices, notices = sized_devices(datasets, options)
         chosen, drafts = typical(devices), dict[Emitter, Draft]()
         for k, (size, device) in enumerate(chosen.items()):
             each = _OWN_SHARE / len(chosen)
-            own = partial(within, f"{device.dataset.name} alone", k * each, each)
-            drafts[size], _, found = fitted_draft(
-                device.dataset, device.data, options, lambda _, x, f=own: f(x)
-            )  # type: ignore[misc]
+            own = partial(alone, device.dataset.name, k * each, each)
+            drafts[size], _, found = fitted_draft(device.dataset, device.data, options, own)
             notices += _named(found, device.dataset.name)
         fit = fit_jointly(drafts, partial(within, "All sizes together", _OWN_SHARE, _JOINT_SHARE))
         polarity: Polarity = "npn" if devices[0].data.sign > 0 else "pnp"
@@ -74,7 +75,11 @@ def extract_scalable(
     notices += [*shortcomings(fullest), *_of_the_sizes(list(chosen)), *_of_the_laws(fitted)]
     report("Done", 1.0)
     return ScalableResult(
-        card, *graded(fit, fitted, effective, options), tuple(scored), tuple(notices), effective
+        card,
+        *graded(fit, fitted, effective, options),
+        tuple(scored),
+        tuple(dict.fromkeys(notices)),
+        effective,
     )
 
 
@@ -103,7 +108,10 @@ def _for_one(found: Mapping[str, Estimate], count: int) -> dict[str, Estimate]:
 
 
 def _named(notices: Sequence[Notice], device: str) -> list[Notice]:
-    return [replace(notice, source=f"{device} · {notice.source}".strip(" ·")) for notice in notices]
+    return [
+        notice if notice == SIMULATED else replace(notice, source=f"{device} · {notice.source}".strip(" ·"))
+        for notice in notices
+    ]
 
 
 def _common_range(devices: Sequence[Device]) -> FittedRange:

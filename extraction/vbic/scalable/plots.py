@@ -7,13 +7,13 @@ import numpy as np
 from extraction.core.estimate import Status
 from extraction.core.figure import Axis, Figure, Series
 from extraction.core.geometry import Emitter
-from extraction.core.units import format_estimate
+from extraction.core.units import SQUARE_MICRON, format_estimate
 from extraction.vbic.names import PARAMETERS
 from extraction.vbic.scalable.laws import DIMENSIONS, varied
 from extraction.vbic.scalable.results import Law, ScalableResult, SizedDevice
 
 _BEYOND = 2.0  # how far the lines reach past the measured sizes
-_AREA = Axis("Emitter area of one device", "m²", log=True)
+_AREA = Axis("Emitter area of one device, in µm²", log=True)
 
 
 def size_figures(result: ScalableResult) -> list[Figure]:
@@ -31,9 +31,7 @@ def size_figures(result: ScalableResult) -> list[Figure]:
         for group, (label, devices) in enumerate(families.items()):
             series += _series(result, name, devices, along, label, group)
         axis = Axis(name.upper(), PARAMETERS[name].unit, log=True)
-        figures.append(
-            Figure(f"{name.upper()}: {PARAMETERS[name].meaning}", _AREA, axis, tuple(series), _caption(law))
-        )
+        figures.append(Figure(name.upper(), _AREA, axis, tuple(series), _caption(law)))
     return figures
 
 
@@ -49,8 +47,9 @@ def _series(
     low, high = result.sizes[along]
     ends = max(1, low / _BEYOND) if along == "fingers" else low / _BEYOND, high * _BEYOND
     sizes = [replace(devices[0].size, parallel=1, **{along: end}) for end in ends]  # type: ignore[arg-type]
-    line = np.array([(size.area, result.card.values_at(size)[name]) for size in sizes]).T
-    return [Series(label, x, y, sigma=sigma, group=group), Series(label, *line, "line", group=group)]
+    areas, law = np.array([(size.area, result.card.values_at(size)[name]) for size in sizes]).T
+    points = Series(label, x / SQUARE_MICRON, y, sigma=sigma, group=group)
+    return [points, Series(label, areas / SQUARE_MICRON, law, "line", group=group)]
 
 
 def _family(size: Emitter, along: str) -> str:

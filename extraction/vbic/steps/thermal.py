@@ -17,6 +17,7 @@ _OTHER_COEFFICIENTS |= {"eais": "ibcip", "xis": "is", "xii": "ibei", "xin": "ibe
 _SHOWN_BY_HEATING = {"eaie": "ibei", "tavc": "avc2"}
 # It shows these too, once the resistances and the transit time are known.
 _SHOWN_AT_LAST = {"xre": "re", "xrbx": "rbx", "ea": "is"}
+_GAP_DOUBT = 0.2  # eV: as much as germanium and heavy doping take from the gap of a base
 _LEAST_SPAN = 10.0  # K
 _FIRST_RISE = 15.0  # K at the highest power: a start too cool to run away
 
@@ -67,6 +68,7 @@ def release_other_coefficients(draft: Draft) -> None:
     elif "self-heating" in draft.found:
         draft.release(name for name, of in _SHOWN_AT_LAST.items() if of in draft.measured)
         draft.effective = {*_SHOWN_BY_HEATING, *_SHOWN_AT_LAST, "nkf"} & draft.measured
+        draft.keep_near("ea", _GAP_DOUBT)
 
 
 def self_heating(draft: Draft) -> StepOutcome:
