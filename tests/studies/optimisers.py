@@ -16,44 +16,42 @@ import extraction
 from extraction.vbic.fit import optimiser
 from tests.support.data import PUBLIC_DATA, WITH_DUMMIES
 
-_REPEATS = 3
 _ROUNDS = 2  # the misfit that scales the residuals is found anew for each
 
 
-def by_scipy(self, expected, start, iterations, report=None, *, method, effort):
+def by_scipy(self, expected, start, iterations, report=None, *, method):
     if not self._priors:
-        return optimiser.Optimum(dict(self._values), self._objective, start)
-    centre, outlier = self._positions(expected), optimiser._OUTLIER
+        return dict(self._values), start
+    centre = self._positions(expected)
     accepted = {
         "x": np.clip(self._positions(self._values), self._low, self._high),
         "at": start,
-        "slopes": 0.0,
+        "slopes": np.zeros((*start.state.shape, len(centre))),
     }
     tried = {}
 
-    def residuals(x, scale):
-        near = accepted["at"].solution.state + np.dot(accepted["slopes"], x - accepted["x"])
+    def residuals(x, loss):
+        near = accepted["at"].state + np.dot(accepted["slopes"], x - accepted["x"])
         at = tried[x.tobytes()] = self._objective.evaluate(self._values_at(x), near)
-        softened = at.residuals * np.sqrt(2 / (1 + np.hypot(1, at.residuals / outlier)))
-        return np.concatenate([self._objective.weights * softened / scale, x - centre])
+        softened = at.residuals * np.sqrt(2 / (1 + np.hypot(1, at.residuals / loss.outlier)))
+        return np.concatenate([loss.weights * softened / loss.misfit, x - centre])
 
-    def jacobian(x, scale):
+    def jacobian(x, loss):
         at = tried[x.tobytes()]
         plain, slopes = self._jacobian(x, at)
         accepted.update(x=x.copy(), at=at, slopes=slopes)
-        root = np.hypot(1, at.residuals / outlier)
-        chain = self._objective.weights * np.sqrt((1 + root) / 2) / root / scale
+        root = np.hypot(1, at.residuals / loss.outlier)
+        chain = loss.weights * np.sqrt((1 + root) / 2) / root / loss.misfit
         return np.vstack([plain * chain[:, None], np.eye(len(x))])
 
-    accepted["slopes"] = np.zeros((*start.solution.state.shape, len(centre)))
     for _ in range(_ROUNDS):
-        scale = min(optimiser._misfit(self._objective, accepted["at"]), outlier)
-        bounds, most = (self._low, np.maximum(self._high, self._low + 1e-9)), max(3, effort * iterations)
+        loss = self._loss(accepted["at"], optimiser._POOR_START)
+        bounds, most = (self._low, np.maximum(self._high, self._low + 1e-9)), max(3, iterations)
         found = least_squares(
-            residuals, accepted["x"], jacobian, bounds, method=method, ftol=1e-3, max_nfev=most, args=(scale,)
+            residuals, accepted["x"], jacobian, bounds, method=method, ftol=1e-3, max_nfev=most, args=(loss,)
         )
         accepted.update(x=found.x, at=tried[found.x.tobytes()])
-    return optimiser.Optimum(self._values_at(accepted["x"]), self._objective, accepted["at"])
+    return self._values_at(accepted["x"]), accepted["at"]
 
 
 def timed(device):
@@ -64,16 +62,16 @@ def timed(device):
 
 def main():
     rivals = {"ours": optimiser.Optimiser.minimise}
-    for method, effort in (("trf", 1), ("trf", 4), ("dogbox", 1)):
-        fit = partial(by_scipy, method=method, effort=effort)
-        rivals[f"{method}, {effort} × the evaluations"] = lambda *arguments, fit=fit: fit(*arguments)
+    for method in ("trf", "dogbox"):
+        fit = partial(by_scipy, method=method)
+        rivals[method] = lambda *arguments, fit=fit: fit(*arguments)
     for name in WITH_DUMMIES:
         device = extraction.load(PUBLIC_DATA / "ihp" / name)
         for rival, minimise in rivals.items():
             with mock.patch.object(optimiser.Optimiser, "minimise", minimise), threadpool_limits(1):
-                seconds, results = zip(*(timed(device) for _ in range(_REPEATS)), strict=True)
-            error = np.mean(list(results[0].summary.values()))
-            print(f"{name:14}{rival:30}{min(seconds):5.2f} s, mean of the RMS errors {error:.2f} %")
+                seconds, result = timed(device)
+            error = np.mean(list(result.summary.values()))
+            print(f"{name:14}{rival:8}{seconds:5.2f} s, mean of the RMS errors {error:.2f} %")
 
 
 if __name__ == "__main__":

@@ -1,13 +1,19 @@
 """Our VBIC cards beside the foundry's: `python -m tests.studies.vbic_cards`."""
 
 import tempfile
+import time
+from dataclasses import replace
 
-from extraction import extract_vbic, load, write_vbic
+import numpy as np
+
+from extraction import Role, VbicOptions, extract_vbic, load, write_vbic
 from extraction.core.units import format_estimate, format_quantity
+from extraction.vbic.fit.validation import FOLDS
 from extraction.vbic.names import PARAMETERS
 from extraction.vbic.spice import read_card
+from extraction.vbic.verify import verify_card
 from tests.support.data import PUBLIC_DATA, WITH_DUMMIES
-from tests.support.scoring import foundry_card, score
+from tests.support.scoring import FULL_SCORER, foundry_card, score
 from tests.support.vbic_data import measure, with_noise
 
 RECOVERED = ("is", "nf", "re", "rth", "tf", "cje", "cjc", "cjep", "cjcp")
@@ -28,12 +34,45 @@ def show(pairs):
         print("   ", *cells, ours.status, sep=" | ")
 
 
+def rounded(summary):
+    return {name: round(float(rms), 2) for name, rms in summary.items()}
+
+
+def scored(result, device, *flags):
+    """By the outside scorer, where there is one."""
+    with tempfile.TemporaryDirectory() as folder:
+        return FULL_SCORER.exists() and score(write_vbic(result, folder), device, FULL_SCORER, *flags)
+
+
+def from_scratch(dataset):
+    """The hot sweeps' errors when the whole flow runs without each third of their files, not only its end."""
+    sources, errors = list(dict.fromkeys(s.source for s in dataset.with_role(Role.HOT))), []
+    for third in (sources[k::FOLDS] for k in range(FOLDS)):
+        rest = replace(dataset, sweeps=tuple(s for s in dataset.sweeps if s.source not in third))
+        errors += [e for e in verify_card(extract_vbic(rest).card, dataset).errors if e.source in third]
+    weights = [error.points for error in errors]
+    return {
+        k: np.average([e.rms[k] ** 2 for e in errors], weights=weights) ** 0.5 for k in ("ft", "fmax", "s")
+    }
+
+
+def narrow_range(device="npn13g2v_T00"):
+    dataset, window = load(PUBLIC_DATA / "ihp" / device), VbicOptions(vbe=(0.65, 0.84), vce=(0.8, 2.3))
+    for label, result in (("all data", extract_vbic(dataset)), ("narrow", extract_vbic(dataset, window))):
+        print(device, label, "in the range", rounded(verify_card(result.card, dataset, window).summary))
+        print(device, label, "scored", scored(result, device, "--vbe", "0.65:0.84", "--vce", "0.8:2.3"))
+
+
 if __name__ == "__main__":
     for device in WITH_DUMMIES:
-        result = extract_vbic(load(PUBLIC_DATA / "ihp" / device))
-        with tempfile.TemporaryDirectory() as folder:
-            print(device, "ours", score(write_vbic(result, folder), device))
-        print(device, "foundry", score(foundry_card(device), device))
+        dataset, started = load(PUBLIC_DATA / "ihp" / device), time.process_time()
+        result = extract_vbic(dataset)
+        print(device, f"ours, in {time.process_time() - started:.1f} s", scored(result, device))
+        print(device, "foundry", FULL_SCORER.exists() and score(foundry_card(device), device, FULL_SCORER))
+        print(device, "as printed", rounded(result.summary))
+        print(device, "left out", rounded(result.validation.held_out))
+        print(device, "left out of the whole flow", rounded(from_scratch(dataset)))
         show({name: (read_card(foundry_card(device))[name], result.parameters[name]) for name in SHOWN})
         print(device, "from simulated data")
         show(recovery(device))
+    narrow_range()

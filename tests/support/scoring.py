@@ -6,11 +6,12 @@ import sys
 
 from tests.support.data import PUBLIC_DATA
 
-SCORER = PUBLIC_DATA.parent / "tools" / "score_card.py"
+SCORER = PUBLIC_DATA.parent / "tools" / "score_card.py"  # of a few sweeps
+FULL_SCORER = SCORER.with_name("score_all.py")
 
 
-def score(card, device):
-    command = [sys.executable, SCORER, card, PUBLIC_DATA / "ihp" / device, "--json"]
+def score(card, device, scorer=SCORER, *flags):
+    command = [sys.executable, scorer, card, PUBLIC_DATA / "ihp" / device, "--json", *flags]
     return json.loads(subprocess.run(command, check=True, capture_output=True).stdout)
 
 

@@ -14,18 +14,26 @@ from tests.support.data import WITH_DUMMIES
 from tests.support.technologies import TECHNOLOGIES
 from tests.support.vbic_data import measure, with_noise
 
-MOST = {"gummel_ic": 2.5, "gummel_ib": 5, "output_ic": 3.5, "ft": 3, "fmax": 4.5, "s_hot": 5, "s_cold": 3}
+# Ic, Ib, fT, fmax, S hot and S cold, in percent.
+MOST = {
+    "npn13g2_T03": (3.3, 5.5, 1.8, 3.2, 4.5, 1.6),
+    "npn13g2l_T01": (3.5, 6, 1.1, 2.8, 3.4, 1.4),
+    "npn13g2l_T02": (3.2, 5.5, 1.1, 2.8, 3.5, 1.4),
+}
 
 
 @pytest.mark.parametrize("device", WITH_DUMMIES)
 def test_cards_of_measured_devices_meet_the_yardstick_and_run_in_ngspice(public_data, tmp_path, device):
-    if not scoring.SCORER.exists():
-        pytest.skip(f"there is no {scoring.SCORER}")
+    if not scoring.FULL_SCORER.exists():
+        pytest.skip(f"there is no {scoring.FULL_SCORER}")
     result = extract_vbic(load(public_data / "ihp" / device))
     card = write_vbic(result, tmp_path)
-    assert {name: error for name, error in scoring.score(card, device).items() if error > MOST[name]} == {}
+    scores = zip(scoring.score(card, device, scoring.FULL_SCORER).items(), MOST[device], strict=True)
+    assert {name: error for (name, error), most in scores if error > most} == {}
+    assert [(each.source, each.is_used) for each in result.disagreements] == [("fo_ib_RF.mdm", False)]
     assert {step.name for step in result.steps if step.skipped} >= {"temperature", "flyback", "reverse"}
-    assert result.parameters["ea"].status is Status.ASSUMED
+    assert (result.parameters["ea"].status, "ea" in result.effective) == (Status.WEAK, True)
+    assert result.parameters["xis"].status is Status.ASSUMED
     assert_allclose(*gummel_here_and_in_ngspice(card.read_text("utf-8")), rtol=1e-3, atol=1e-11)
 
 
