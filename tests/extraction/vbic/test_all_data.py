@@ -114,8 +114,8 @@ def test_fmax_on_a_coarse_grid_of_frequencies_has_the_noise_of_s(device):
         spectra = [
             survey(with_noise(hot, seed, s_noise=2e-5), VbicOptions(spot=5e9)).rf for seed in range(30)
         ]
-    scatter = np.log([each.cutoffs for each in spectra]).std(axis=0)
-    assert np.mean([each.cutoff_noise for each in spectra], axis=0) == pytest.approx(scatter, rel=0.35)
+    scatter = np.log([each.cutoffs[:, 1] for each in spectra]).std(axis=0)
+    assert np.mean([each.cutoff_noise[:, 1] for each in spectra], axis=0) == pytest.approx(scatter, rel=0.35)
 
 
 def test_a_start_card_keeps_what_the_data_does_not_show():

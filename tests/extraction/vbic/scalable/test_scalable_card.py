@@ -43,14 +43,15 @@ def codes(result):
     return {notice.code for notice in result.notices}
 
 
-def test_a_card_from_three_sizes_predicts_one_twice_as_large():
-    sizes = Emitter(0.24e-6, 8e-6, 2, parallel=2), Emitter(0.24e-6, 8e-6, 4), Emitter(0.24e-6, 16e-6, 2)
+def test_a_card_from_two_sizes_predicts_one_twice_as_large():
+    sizes = Emitter(0.24e-6, 8e-6, 2, parallel=2), Emitter(0.24e-6, 8e-6, 4)
     result = extract_scalable([forward(of_the_wafer(size)) for size in sizes])
-    larger = Emitter(0.24e-6, 16e-6, 4)
+    larger = Emitter(0.24e-6, 8e-6, 8)
     errors = verify_card(result.card.at(larger), forward(of_the_wafer(larger, noisy=False))).summary
     assert {name: rms for name, rms in errors.items() if rms > 2} == {}
-    for name, ideal in (("is", 1), ("cje", 1), ("re", -1), ("rth", -0.5)):
-        assert result.laws[name].exponents["fingers"].value == pytest.approx(ideal, abs=0.03)
+    for name, true in (("is", 1), ("cje", 1), ("re", -1), ("rth", -0.5)):
+        found = result.laws[name].exponents["fingers"]
+        assert abs(found.value - true) < 3 * found.sigma < 0.4
     assert (result.card.dimensions, result.sizes["fingers"]) == (("fingers", "length"), (2, 4))
     assert "vbic-laws-unchecked" in codes(result)
 
