@@ -73,7 +73,7 @@ def overdriven_diodes(draft: Draft) -> None:
     inner = bias.vbc - bias.ib * (draft["rbx"] + min(draft["re"], draft["rcx"]))
     total = positive_median(bias.ib * np.exp(-inner / (draft["nci"] * draft.survey.vt)), draft["ibci"])
     draft.assume(dict.fromkeys(("ibci", "ibeip"), total / 2))
-    draft.tune(["ibci", "ibeip", "tr", "rbp"], ["rbx", "rcx", "re"], rf=rows, effort=2)
+    draft.tune(["ibci", "ibeip", "tr", "rbp"], ["rbx", "rcx", "re"], rf=rows, effort=2, span=(0.0, 0.0))
 
 
 def settle_saturation(draft: Draft) -> None:
@@ -86,7 +86,9 @@ def settle_saturation(draft: Draft) -> None:
     dc |= nominal(survey, Role.OUTPUT) & (survey.dc.vbc > 0.6 * survey.top_vbe)
     own = [name for name in ("tr", "qco") if name in draft.measured]
     others = (*COLLECTOR_DIODES, "nci", "nr", "isrr", "ikr", "rbp", "rcx", "rci", "gamm", "rbx", "rbi")
-    draft.tune(own, [name for name in others if name in draft.measured], dc=dc, rf=rf, effort=2)
+    draft.tune(
+        own, [name for name in others if name in draft.measured], dc=dc, rf=rf, effort=2, span=(0.0, 0.0)
+    )
 
 
 def start_collector_diodes(draft: Draft, rows: Mask, names: tuple[str, ...]) -> None:
