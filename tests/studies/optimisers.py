@@ -5,7 +5,6 @@ stay quadratic, so the robust loss is put into the residuals, in place of `loss=
 """
 
 import time
-from functools import partial
 from unittest import mock
 
 import numpy as np
@@ -19,7 +18,7 @@ from tests.support.data import PUBLIC_DATA, WITH_DUMMIES
 _ROUNDS = 2  # the misfit that scales the residuals is found anew for each
 
 
-def by_scipy(self, expected, start, iterations, report=None, *, method):
+def by_scipy(self, expected, start, iterations, report=None):
     if not self._priors:
         return dict(self._values), start
     centre = self._positions(expected)
@@ -48,7 +47,7 @@ def by_scipy(self, expected, start, iterations, report=None, *, method):
         loss = self._loss(accepted["at"], optimiser._POOR_START)
         bounds, most = (self._low, np.maximum(self._high, self._low + 1e-9)), max(3, iterations)
         found = least_squares(
-            residuals, accepted["x"], jacobian, bounds, method=method, ftol=1e-3, max_nfev=most, args=(loss,)
+            residuals, accepted["x"], jacobian, bounds, method="trf", ftol=1e-3, max_nfev=most, args=(loss,)
         )
         accepted.update(x=found.x, at=tried[found.x.tobytes()])
     return self._values_at(accepted["x"]), accepted["at"]
@@ -61,10 +60,7 @@ def timed(device):
 
 
 def main():
-    rivals = {"ours": optimiser.Optimiser.minimise}
-    for method in ("trf", "dogbox"):
-        fit = partial(by_scipy, method=method)
-        rivals[method] = lambda *arguments, fit=fit: fit(*arguments)
+    rivals = {"ours": optimiser.Optimiser.minimise, "trf": by_scipy}
     for name in WITH_DUMMIES:
         device = extraction.load(PUBLIC_DATA / "ihp" / name)
         for rival, minimise in rivals.items():

@@ -16,7 +16,7 @@ from extraction.vbic.fit.disagreement import Disagreement
 from extraction.vbic.fit.objective import Evaluation, Objective, Optimum
 from extraction.vbic.fit.optimiser import Optimiser
 from extraction.vbic.fit.priors import Prior
-from extraction.vbic.fit.sampling import Effort, thinned
+from extraction.vbic.fit.sampling import Effort, frequencies_for, thinned
 from extraction.vbic.model.circuit import Circuit
 from extraction.vbic.model.temperature import with_tnom
 from extraction.vbic.names import PARAMETERS
@@ -165,7 +165,7 @@ def sampled_objective(
     """The objective on a sample of the chosen rows at which this card solves, and its value."""
     points = survey.dc[thinned(survey.dc, dc, effort.points)]
     spectra = survey.rf[thinned(survey.rf.bias, rf, effort.sweeps)]
-    objective = Objective(points, spectra.at_fewer_frequencies(effort.frequencies), survey.cv)
+    objective = Objective(points, spectra.at_fewer_frequencies(frequencies_for(len(spectra))), survey.cv)
     start = objective.evaluate(values)
     if not (solved := start.solution.converged).all():
         at_dc, at_rf = np.split(solved, [len(points)])

@@ -9,6 +9,7 @@ from extraction.core.arrays import Mask
 from extraction.core.roles import Role
 from extraction.vbic.data.tables import GOLDEN, Points
 
+_ALL_FREQUENCIES = 600
 # Data that varies simply with bias needs fewer points.
 _SHARES = {
     Role.CUTOFF: 0.3,
@@ -24,18 +25,22 @@ class Effort(NamedTuple):
 
     points: int
     sweeps: int
-    frequencies: int
     iterations: int
     final: bool = False
 
     @classmethod
     def of_step(cls, size: int) -> "Effort":
-        return cls(50 * size, 12 * size + 4, 8, 7 * size)
+        return cls(50 * size, 12 * size + 4, 7 * size)
 
 
 # Most of the way is gone on few points. The last fit needs many, or it neglects the corners of the range.
-SEARCH = Effort(150, 40, 8, 40, final=True)
-FINISH = Effort(300, 300, 3, 12, final=True)
+SEARCH = Effort(150, 40, 40, final=True)
+FINISH = Effort(300, 300, 12, final=True)
+
+
+def frequencies_for(sweeps: int) -> int:
+    """How many to take of each sweep. Many sweeps cover the band between them."""
+    return min(max(_ALL_FREQUENCIES // max(sweeps, 1), 3), 8)
 
 
 def thinned(points: Points, chosen: Mask | None, most: int) -> NDArray[np.int64]:
