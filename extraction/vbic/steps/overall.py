@@ -26,9 +26,8 @@ def global_optimisation(draft: Draft) -> StepOutcome:
     draft.refine(Effort.of_step(1), (0.0, 0.1 * wide))
     draft.disagreements = disagreements(draft.values, draft.survey)
     draft.survey = without_outvoted(draft.survey, draft.disagreements)
-    fit = draft.refine(SEARCH, (0.1 * wide, 0.6 * wide))
-    if len(fit.evaluation.state) < len(draft.survey.dc) + len(draft.survey.rf):
-        fit = draft.refine(FINISH, (0.6 * wide, wide))
+    draft.refine(SEARCH, (0.1 * wide, 0.6 * wide))
+    fit = draft.refine(FINISH, (0.6 * wide, wide))
     if draft.asked is not None:
         draft.survey = without_outvoted(draft.asked, draft.disagreements)
         draft.start({name: draft[name] for name in draft.free})
