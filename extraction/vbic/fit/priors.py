@@ -73,7 +73,7 @@ PRIORS = {
     "itf": _scale(1.5, 1e-7, 1e3),
     "tr": _scale(2.0, 1e-14, 1e-5),
     "td": _scale(1.5, 1e-16, 1e-6),
-    **_each("lb lc le", _scale(1.5, 1e-15, 1e-8)),
+    **_each("lb lc le", _scale(2.5, 1e-15, 1e-8)),
     "rsub": _scale(1.2, 0.1, 1e6),
     "csub": _scale(1.2, 1e-18, 1e-9),
     "rth": _scale(1.2, 0.1, 1e6),
@@ -81,7 +81,8 @@ PRIORS = {
     **_each("ea eaie eaic eais eap", _shape(1.12, 0.08, 0.4, 2.2)),
     **_each("eane eanc", _shape(1.12, 0.2, 0.2, 2.5)),
     **_each("xis xii xin", _shape(3.0, 1.0, 0.0, 8.0)),
-    **_each("xre xrbx xrbi xrcx xrci xvo xikf", _shape(0.0, 0.8, -3.0, 4.0)),
+    **_each("xre xrcx xrci xvo xikf", _shape(0.0, 0.8, -3.0, 4.0)),
+    **_each("xrbx xrbi", _shape(0.0, 0.8, -3.0, 2.3)),  # no layer's rises faster than an undoped one's
     "tnf": _shape(0.0, 2e-4, -1e-3, 1e-3),
     "tavc": _shape(0.0, 1.5e-3, -4e-3, 4e-3),
 }
