@@ -34,6 +34,7 @@ from extraction.smallsignal.refine.problem import (
     converge,
 )
 from extraction.smallsignal.refine.scales import MOST_WARMING, Scales
+from extraction.smallsignal.refine.start import start_shared
 from extraction.smallsignal.refine.steps import (
     EVIDENCE,
     beyond_chance,
@@ -77,7 +78,7 @@ def fit_jointly(
     """The shared parameters, and the batches holding each sweep's own."""
     held, steps = _held(given), itertools.count()
     prior = shared_prior(scales, evidence, held)
-    shared = np.maximum(prior.mean, LOWEST)
+    shared = np.maximum(start_shared(prepared_sweeps, prior), LOWEST)
 
     def on_step() -> None:
         progress(1 - 15 / (15 + next(steps)))

@@ -52,7 +52,7 @@ _E_FOLDS = 7.0  # of current, over which a forward-biased junction gains most of
 _MOST_GM = 1.5
 _MOST_DROP = 5.0
 _GM_NOISE = 2e-3  # S
-_FASTEST_POLE = 1e9  # 1/s: no transistor heats in much less than a nanosecond
+FASTEST_POLE = 1e9  # 1/s: no transistor heats in much less than a nanosecond
 # An over-driven transistor keeps some of Rbi and of its epilayer, so its resistances come out too high.
 _OVERDRIVEN_EXCESS, _OVERDRIVEN_SPREAD = 0.2, 0.25  # in ln
 _SHARP = 0.09  # relative: under what a bent line adds to a sigma
@@ -69,7 +69,7 @@ class SharedPrior(NamedTuple):
 
 def shared_units(scales: Scales) -> list[float]:
     """What one unit of each shared parameter is. For a linear one, that is the width of its broad prior."""
-    units = dict.fromkeys(("lb", "lc", "le"), scales.inductance) | {"thermal_pole": _FASTEST_POLE}
+    units = dict.fromkeys(("lb", "lc", "le"), scales.inductance) | {"thermal_pole": FASTEST_POLE}
     units |= {"cbep": 0.3 * scales.cbe, "cbcp": 0.3 * scales.cbc}
     units |= {"rci": 0.4 * scales.rb, "rbp": 0.6 * scales.rb}
     units |= dict.fromkeys(("cbex", "cbex_on"), 0.1 * scales.cbe)

@@ -1,4 +1,4 @@
-"""Where the fit of a sweep starts: its direct values, kept physical."""
+"""Where the fit starts: for a sweep, at its direct values, kept physical."""
 
 from collections.abc import Sequence
 
@@ -7,10 +7,32 @@ import numpy as np
 from extraction.core.arrays import Real
 from extraction.smallsignal.circuit import Circuit, inner_admittance
 from extraction.smallsignal.prepared import PreparedSweep
-from extraction.smallsignal.refine.priors import LOGARITHMIC, PARAMETERS, SHARED, SweepPrior
+from extraction.smallsignal.refine.priors import (
+    FASTEST_POLE,
+    LOGARITHMIC,
+    PARAMETERS,
+    PLACES,
+    SHARED,
+    SharedPrior,
+    SweepPrior,
+)
+from extraction.smallsignal.thermal.operating_point import dissipation
 
 _MOST_WIDTHS = 3.0  # how far from its expected value a start may lie
 _COLUMNS = {name: column for column, name in enumerate(PARAMETERS[SHARED:])}
+
+
+def start_shared(sweeps: Sequence[PreparedSweep], prior: SharedPrior) -> Real:
+    """The priors' means, but for a thermal pole well inside the band, which steps from zero would miss."""
+    shared, pole = prior.mean.copy(), PLACES["thermal_pole"]
+    hottest = max(sweeps, key=dissipation)
+    slow = hottest.omega < 3 * FASTEST_POLE
+    if prior.free[pole] and dissipation(hottest) and slow.any():
+        # Heating adds to the output conductance, and half of that is gone at the pole.
+        conductance = hottest.y[1, 1, slow].real
+        halfway = hottest.omega[np.argmax(conductance <= (conductance[0] + conductance.min()) / 2)]
+        shared[pole] = halfway / FASTEST_POLE * (halfway > 3 * hottest.omega[0])
+    return shared
 
 
 def start_values(sweeps: Sequence[PreparedSweep], outer: Circuit, expected: Real, prior: SweepPrior) -> Real:

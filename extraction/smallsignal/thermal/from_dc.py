@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from extraction.core.arrays import Real
+from extraction.core.estimate import WEAK_ABOVE
 from extraction.core.measurements import ROOM_TEMPERATURE, Dataset
 from extraction.core.physics import BOLTZMANN_OVER_CHARGE, ZERO_CELSIUS
 from extraction.core.roles import Role
@@ -75,7 +76,9 @@ def _heating(dataset: Dataset, celsius: float) -> DcHeating | None:
     found = [_regression(_Readings(*part), kelvin, assumed) for part in parts if _is_enough(part)]
     candidates = []
     for k, (rth, sigma, intercept) in enumerate(found[: max(1, len(found) - 1)]):
-        changes = [(other - rth) ** 2 - doubt**2 for other, doubt, _ in found[k + 1 :]]
+        changes = [
+            (other - rth) ** 2 - doubt**2 for other, doubt, _ in found[k + 1 :] if doubt < WEAK_ABOVE * rth
+        ]
         sigma = math.sqrt(sigma**2 + max([0.0, *changes]))
         if sigma < _USELESS * rth:
             candidates.append(DcHeating(rth, math.hypot(sigma / rth, _LAW_ERROR), intercept, is_measured))
