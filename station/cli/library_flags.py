@@ -60,7 +60,7 @@ def one_choice(
     return Choice(next(iter(corners), None), next(iter(subcircuits), None), params_in(params))
 
 
-def require_card(has_card: bool, *flags: Sequence[str] | None) -> None:
+def require_card(has_card: bool, *flags: Sequence[str] | None, flag: str = "--card") -> None:
     if any(flags) and not has_card:
         problem = "--corner, --subcircuit and --param choose a device from a library, and none is given"
-        raise InputError(problem, remedy="Give it with --card FILE.")
+        raise InputError(problem, remedy=f"Give it with {flag} FILE.")

@@ -7,8 +7,6 @@ from datetime import datetime
 from importlib.metadata import version
 from urllib.parse import quote
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
-
 from extraction.core.estimate import Estimate
 from extraction.core.figure import Figure
 from extraction.core.notice import Progress
@@ -23,6 +21,7 @@ from station.core.specs import RESULT_LABELS, RESULT_UNITS
 from station.report.content import Content
 from station.report.drawing.plot import Plot, draw
 from station.report.pictures import pictures
+from station.report.templating import templates
 from station.views.figures.calibration import correction_figures
 from station.views.figures.sweep import describe_bias
 from station.views.layers import are_good, leading_names, where_values_are
@@ -50,13 +49,7 @@ def render(content: Content, progress: Progress | None = None) -> str:
         except Exception as error:  # one plot of odd data must not cost the report
             return _Failure(repr(error))
 
-    environment = Environment(
-        loader=PackageLoader("station.report"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
+    environment = templates()
     environment.filters.update(
         quantity=format_quantity,
         result=lambda value, name, digits=4: format_quantity(value, RESULT_UNITS[name], digits),

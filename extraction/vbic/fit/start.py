@@ -6,6 +6,7 @@ from extraction.core.notice import Notice
 from extraction.vbic.card import PINS, Card, Passive
 from extraction.vbic.fit.draft import Draft
 from extraction.vbic.fit.sampling import Effort
+from extraction.vbic.library.flattening import flattened
 from extraction.vbic.model.temperature import with_tnom
 from extraction.vbic.names import PARAMETERS
 
@@ -20,7 +21,10 @@ def adopt(draft: Draft, card: Card) -> list[Notice]:
 
     The steps' values remain for effects that the data shows and the card lacks.
     """
+    card = flattened(card, draft.tnom)
     stated, strangers = macro_values(card)
+    strangers += [each.name for each in card.diodes] + [each.name for each in card.couplings]
+    strangers += ["dtemp"] * bool(card.dtemp)
     whole = {name: stated.get(name, parameter.default) for name, parameter in PARAMETERS.items()}
     if whole["tnom"] != draft.tnom:
         stated = with_tnom(stated, whole, draft.tnom)

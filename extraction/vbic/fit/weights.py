@@ -36,15 +36,14 @@ class Quantity(IntEnum):
     S_OVERDRIVEN = 9
 
 
-_RF = 1.5  # de-embedding takes the probes' contacts out of RF data, and nothing takes them out of DC data
 _AUXILIARY = 0.1  # measured to find a few parameters, at biases where no circuit works
 _SHARES = {
     Quantity.IC: 1.0,
     Quantity.IB: 1.0,
-    Quantity.FT: _RF,
-    Quantity.FMAX: _RF,
-    Quantity.S_HOT: 2 * _RF,  # magnitude and phase
-    Quantity.S_COLD: _RF,  # a capacitor's phase is given
+    Quantity.FT: 1.0,
+    Quantity.FMAX: 1.0,
+    Quantity.S_HOT: 2.0,  # magnitude and phase
+    Quantity.S_COLD: 1.0,  # a capacitor's phase is given
     Quantity.CAPACITANCE: 1.0,
     Quantity.REVERSE: _AUXILIARY,
     Quantity.FLYBACK: _AUXILIARY,

@@ -7,7 +7,7 @@ from extraction.textio.saving import save_text
 from extraction.vbic.options import VbicOptions
 from extraction.vbic.scalable.flow import extract_scalable
 from extraction.vbic.scalable.output import DIALECTS, write_scalable
-from station.analysis.devices import load_devices
+from station.analysis.devices import Device
 from station.cli.actions.vbic import check_folder
 from station.cli.terminal import vbic_tables as tables
 from station.cli.terminal.output import console, print_json, print_notices, progress_bar
@@ -15,9 +15,7 @@ from station.report.scalable import scaling_page
 
 
 def extract_scalable_card(
-    paths: Sequence[Path],
-    open_: Path | None,
-    short: Path | None,
+    devices: Sequence[Device],
     options: VbicOptions,
     out: Path,
     *,
@@ -26,7 +24,7 @@ def extract_scalable_card(
     """Returns the exit status."""
     check_folder(out)
     with progress_bar() as progress:
-        result = extract_scalable(load_devices(paths, open_, short), options, progress)
+        result = extract_scalable([device.load() for device in devices], options, progress)
     card = write_scalable(result, out)
     save_text(out / "scaling.html", scaling_page(result))
     if as_json:

@@ -13,7 +13,7 @@ from extraction.vbic.flow import extract_vbic
 from extraction.vbic.names import PARAMETERS
 from extraction.vbic.options import VbicOptions, check_name
 from extraction.vbic.output import write_vbic
-from station.analysis.devices import find_devices
+from station.analysis.devices import Device
 from station.analysis.lot import map_devices
 from station.cli.actions.options import assignment, run_info, span
 from station.cli.terminal import vbic_tables as tables
@@ -22,9 +22,7 @@ from station.cli.terminal.output import console, progress_bar
 
 
 def extract_cards(
-    paths: Sequence[Path],
-    open_: Path | None,
-    short: Path | None,
+    devices: Sequence[Device],
     options: VbicOptions,
     out: Path,
     jobs: int | None,
@@ -36,7 +34,7 @@ def extract_cards(
     check_folder(out)
     with progress_bar() as progress:
         work = partial(extract_vbic, options=options, start=start)
-        outcomes = map_devices(work, find_devices(paths, open_, short), jobs=jobs, progress=progress)
+        outcomes = map_devices(work, devices, jobs=jobs, progress=progress)
     results = {outcome.name: outcome.result for outcome in outcomes if outcome.result}
     is_lot = len(outcomes) > 1
     folders = [out / name for name in unique_names(results)] if is_lot else [out]

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from extraction.core.errors import InputError
-from station.cli import flags
+from station.cli import flags, library_flags
 
 
 def vbic(
@@ -36,17 +36,26 @@ def vbic(
     spot: flags.Spot = None,
     jobs: flags.Jobs = None,
     json: flags.Json = False,
+    deembedding: flags.Deembedding = None,
+    corner: library_flags.Corner = None,
+    subcircuit: library_flags.Subcircuit = None,
+    param: library_flags.Params = None,
 ) -> None:
     """Extract a VBIC model card from a run, a folder or files."""
-    from extraction.vbic.spice import read_card
+    from extraction.vbic.library.reader import Library
+    from station.analysis.devices import find_devices
     from station.cli.actions.vbic import extract_cards, vbic_options
 
     options = vbic_options(paths, vbe, vce, band, spot, fix or [], bound or [])
+    library_flags.require_card(bool(start), corner, subcircuit, param, flag="--start")
     if scalable:
         from station.cli.actions.scalable import extract_scalable_card
 
         if start:
             raise InputError("--start does not go with --scalable", remedy="A start card is of one size.")
-        raise typer.Exit(extract_scalable_card(paths, open_, short, options, out, as_json=json))
-    given = read_card(start) if start else None
-    raise typer.Exit(extract_cards(paths, open_, short, options, out, jobs, as_json=json, start=given))
+        raise typer.Exit(
+            extract_scalable_card(find_devices(paths, open_, short, deembedding), options, out, as_json=json)
+        )
+    given = Library.read(start).card(library_flags.one_choice(corner, subcircuit, param)) if start else None
+    devices = find_devices(paths, open_, short, deembedding)
+    raise typer.Exit(extract_cards(devices, options, out, jobs, as_json=json, start=given))

@@ -73,7 +73,7 @@ def test_a_pole_below_the_band_leaves_both_weak_and_says_what_would_help():
 def test_lower_frequencies_give_the_time_constant_without_any_dc_curve():
     tau = result(FAST, 3e6, SIGE.vce[:1]).extrinsic["tau_th"]
     assert tau.status is Status.OK
-    assert tau.value == pytest.approx(FAST, rel=0.1)
+    assert within(tau, FAST)
 
 
 def test_dc_curves_at_other_temperatures_give_rth():
