@@ -8,7 +8,7 @@ from extraction.core.units import format_estimate, format_quantity
 from extraction.merit.names import MERITS
 from extraction.merit.result import Merit
 from extraction.smallsignal.meaning.tradeoffs import describe_tradeoff
-from extraction.smallsignal.names import INTRINSIC, LABELS, THERMAL, UNITS
+from extraction.smallsignal.names import COMBINATIONS, IN_CIRCUIT, INTRINSIC, LABELS, THERMAL, UNITS
 from extraction.smallsignal.results import PointResult
 
 MARKS = {Status.OK: "", Status.WEAK: "?", Status.ASSUMED: "*", Status.FAILED: "!"}
@@ -28,8 +28,9 @@ def estimate_cells(estimate: Estimate, unit: str) -> tuple[str, str, str]:
 
 
 def worth_a_row(elements: Mapping[str, Estimate]) -> dict[str, Estimate]:
-    """Rth alone speaks for a thermal node that is left out."""
-    return {name: e for name, e in elements.items() if name not in THERMAL[1:] or e.value is not None}
+    """In their usual order. Rth alone speaks for a thermal node that is left out."""
+    known = ((name, elements[name]) for name in (*COMBINATIONS, *IN_CIRCUIT) if name in elements)
+    return {name: e for name, e in known if name not in THERMAL[1:] or e.value is not None}
 
 
 def merit_bias(name: str, merit: Merit) -> str:

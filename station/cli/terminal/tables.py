@@ -45,15 +45,17 @@ def _marked(name: str, estimate: Estimate | None) -> Text:
     )
 
 
-def extrinsic_table(extrinsic: Mapping[str, Estimate], reference: Mapping[str, float] | None = None) -> Table:
+def _elements(
+    title: str, elements: Mapping[str, Estimate], reference: Mapping[str, float] | None = None
+) -> Table:
     """With `reference`, each element beside the value that it should have."""
-    table = titled_table("Extrinsic elements")
+    table = titled_table(title)
     table.add_column("Element", no_wrap=True)
     for heading in ("Value", "Device's own") if reference else ("Value",):
         table.add_column(heading, justify="right", no_wrap=True)
     table.add_column("Status", no_wrap=True)
     table.add_column("Note", style="dim")
-    for name, estimate in worth_a_row(extrinsic).items():
+    for name, estimate in elements.items():
         own = [format_quantity(reference.get(name), UNITS[name])] if reference else []
         (value, status, note), style = estimate_cells(estimate, UNITS[name]), _STYLES[estimate.status]
         table.add_row(LABELS[name], Text(value, style), *own, Text(status, style), Text(note))
@@ -130,9 +132,7 @@ def methods_table(by_method: Mapping[str, Extraction]) -> Table:
 
 def elements_table(point: PointResult) -> Table:
     """One point's elements with their error bars."""
-    table = extrinsic_table(point.elements)
-    table.title = Text(f"Elements at {_where(point)}", style="bold")
-    return table
+    return _elements(f"Elements at {_where(point)}", point.elements)
 
 
 def combinations_table(point: PointResult) -> Table:
@@ -152,7 +152,7 @@ def leading_tables(extraction: Extraction, reference: Mapping[str, float] | None
     """What the data determines best, at the highest fT, and then the extrinsic elements."""
     peak = peak_point(extraction.points) if extraction.points else None
     firm = [combinations_table(peak)] if peak and peak.combinations else []
-    return [*firm, extrinsic_table(extraction.extrinsic, reference)]
+    return [*firm, _elements("Extrinsic elements", worth_a_row(extraction.extrinsic), reference)]
 
 
 def merits_table(merits: Mapping[str, Merit]) -> Table:
