@@ -29,7 +29,7 @@ _PLOT_SHARE = 0.03
 _PLOT_PERIODS = 0.45, 2.0  # s, least and most
 _UNATTENDED = State.STARTING, State.RUNNING, State.STOPPING
 _MOST_STEP_ROWS = 13
-_LIST_WIDTH, _TABLE_WIDTH, _REFERENCE_WIDTH = 41, 35, 10
+_LIST_WIDTH, _TABLE_WIDTH, _REFERENCE_WIDTH = 41, 39, 10
 
 
 class Panels(Screen[None]):
@@ -131,7 +131,10 @@ class Panels(Screen[None]):
         names = self._panels_in_sight(width)
         heights = {panel: panel.rows_needed(width) for panel in (self._status, self._banner)}
         steps = min(len(self.board.points.steps), _MOST_STEP_ROWS)
-        arrangement = self.view, names, heights, steps, self.board.reference is not None
+        has_reference = (
+            self.board.reference is not None and width >= _LIST_WIDTH + _TABLE_WIDTH + _REFERENCE_WIDTH
+        )
+        arrangement = self.view, names, heights, steps, has_reference
         if arrangement == self._arranged:
             return
         is_new_view = self._tabs.current != self.view or self._arranged is None
@@ -145,12 +148,12 @@ class Panels(Screen[None]):
             panel.display = panel.id in names
         self.query_one("#left").display = "steps" in names
         self.query_one("#centre").display = has_centre = bool(names & {"gallery", "wafer", "warnings"})
-        side = _TABLE_WIDTH + _REFERENCE_WIDTH * (self.board.reference is not None)
+        side = _TABLE_WIDTH + _REFERENCE_WIDTH * has_reference
         self.query_one("#left").styles.width = _LIST_WIDTH if has_centre else "1fr"
         self.query_one("#elements").styles.width = side if has_centre or "steps" in names else "1fr"
-        self.query_one("#merits").styles.width = _TABLE_WIDTH + 6 if has_centre else "1fr"
-        self.query_one("#correction").styles.width = _TABLE_WIDTH + 9 if has_centre else "1fr"
-        self.query_one("#card").styles.width = _TABLE_WIDTH + 6 if has_centre else "1fr"
+        self.query_one("#merits").styles.width = _TABLE_WIDTH + 2 if has_centre else "1fr"
+        self.query_one("#correction").styles.width = _TABLE_WIDTH + 5 if has_centre else "1fr"
+        self.query_one("#card").styles.width = _TABLE_WIDTH + 2 if has_centre else "1fr"
         self.query_one("#steps").styles.height = max(1, steps) + 3
         self.query_one("#warnings").styles.height = "20%" if "gallery" in names else "1fr"
         if is_new_view or not (self.focused and self.focused.id in names):

@@ -26,7 +26,7 @@ from station.views.tables import estimate_cells, merit_bias, worth_a_row
 
 _STATUS_INKS = {Status.OK: "good", Status.WEAK: "warn", Status.ASSUMED: "dim", Status.FAILED: "bad bold"}
 _VERDICT_INKS = {"pass": "good", "fail": "bad", "dead": "bad", "incomplete": "warn", "measured": "dim"}
-_MOST_NOTE_ROWS = 4
+_MOST_NOTE_ROWS, _VALUE_WIDTH = 4, 18
 
 
 @dataclass(frozen=True)
@@ -51,11 +51,11 @@ class _Estimates(Table):
         longest = max((len(entry.label) for entry in entries if entry.estimate is not None), default=0)
         columns = [
             Column("", longest, "left"),
-            Column("Value ± σ", 18, grows=True),
+            Column("Value ± σ", _VALUE_WIDTH, grows=True),
             Column("Status", 7, "left"),
         ]
         if any(entry.reference is not None for entry in entries):
-            columns.append(Column("Simulated", 9))
+            columns.append(Column("Simulated", 9, spare=1))
         if not self.has_focus:
             self.cursor = None
         entry = self.entry_at_cursor()
@@ -78,6 +78,7 @@ class _Estimates(Table):
         if not isinstance(estimate, Estimate):
             return (entry.label, "bold"), (steady(estimate, entry.unit, 3), ""), ("", ""), ("", "")
         (value, word, _), ink = estimate_cells(estimate, entry.unit), _STATUS_INKS[estimate.status]
+        value = value.replace(" ± ", "±") if len(value) > _VALUE_WIDTH else value
         if word == "omitted":
             word, ink = (
                 word if self.board.site_results.points or self.board.results.has_ended else "not yet",
