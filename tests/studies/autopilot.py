@@ -10,6 +10,7 @@ import numpy as np
 
 import extraction
 from extraction.core.roles import Role
+from extraction.smallsignal.names import EXTRINSIC
 from extraction.vbic.spice import spice_text
 from sim_instruments.bench import SimulatedBench
 from station import RunReader, load_sequence
@@ -68,7 +69,7 @@ def stored(folder):
 
 def sigma_ratios(dataset, other):
     ours, theirs = (extraction.extract(each).extrinsic for each in (dataset, other))
-    return {name: e.sigma / theirs[name].sigma for name, e in ours.items() if e.sigma and theirs[name].sigma}
+    return {n: ours[n].sigma / theirs[n].sigma for n in EXTRINSIC if ours[n].sigma and theirs[n].sigma}
 
 
 def judged(name, flight, grid=np.nan):

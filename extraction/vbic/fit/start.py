@@ -1,6 +1,7 @@
 """A given card as the start of the global optimisation."""
 
 from collections import defaultdict
+from dataclasses import replace
 
 from extraction.core.notice import Notice
 from extraction.vbic.card import PINS, Card, Passive
@@ -44,7 +45,8 @@ def adopt(draft: Draft, card: Card) -> list[Notice]:
                 draft.inherited.add(name)
                 if prior and prior.low <= value <= prior.high:
                     draft.expected[name] = value
-    notices = list(card.notices)
+    # Only `flatten` can choose the temperature at which a library's laws are fixed.
+    notices = [replace(n, remedy="") if n.code == "card-fixed-temperature" else n for n in card.notices]
     if strangers:
         message = f"the fitted card has no place for {', '.join(strangers)} of the start card"
         notices.append(Notice("vbic-start-elements", message, "The other parameters make up for them."))
