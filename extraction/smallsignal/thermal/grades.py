@@ -11,13 +11,15 @@ from extraction.smallsignal.thermal.from_dc import DcHeating, doubt_of_phi
 
 
 def graded_node(elements: Mapping[str, Estimate], dc: DcHeating | None, lowest: float) -> dict[str, Estimate]:
-    """Rth and τth as fitted, graded again. `lowest` is the lowest frequency of the fit."""
+    """The node as fitted, graded again. `lowest` is the lowest frequency of the fit."""
     rth, tau = elements["rth"], elements["tau_th"]
     if not (rth.value and tau.value) or rth.status is Status.ASSUMED:
         return {}
     # Where the sweeps pull Rth from its value at DC, the heat takes more than one path.
     apart = abs(rth.value / dc.rth - 1) if dc else 0.0
     found = {"rth": _rth(rth.value, math.hypot((rth.sigma or 0.0) / rth.value, apart), dc)}
+    if not dc:  # noise that the dummies give to every sweep can pass for a faint node
+        found["kappa"] = elements["kappa"].doubted("no DC readings confirm the heating")
     if tau.status is Status.ASSUMED:
         return found
     found["tau_th"] = graded("tau_th", tau.value, math.hypot(tau.sigma or 0.0, apart * tau.value))
