@@ -1,7 +1,7 @@
 """What an expert would tell the user about their data."""
 
 import re
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -31,6 +31,11 @@ class Notice:
     def __str__(self) -> str:
         text = f"{self.source}: {self.message}" if self.source else self.message
         return f"{text.rstrip('.')}. {self.remedy}" if self.remedy else text
+
+
+def first_names(names: Sequence[str], most: int = 3) -> str:
+    """Like `a, b, c and 2 more`."""
+    return ", ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)
 
 
 def merged(

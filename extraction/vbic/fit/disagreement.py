@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from extraction.core.arrays import Mask, Real
-from extraction.core.notice import Notice, Severity
+from extraction.core.notice import Notice, Severity, first_names
 from extraction.core.roles import Role
 from extraction.core.twoport import y_to_s
 from extraction.core.units import format_quantity
@@ -57,7 +57,7 @@ class Disagreement:
     @property
     def notice(self) -> Notice:
         size = f"up to {abs(self.ratio - 1):.0%} {'higher' if self.ratio > 1 else 'lower'}".replace("%", " %")
-        others = ", ".join(self.others[:3]) + f" and {len(self.others) - 3} more" * (len(self.others) > 3)
+        others = first_names(self.others)
         message = f"in {self.part}, {self.quantity} is {size} than at the same bias in {others}"
         if self.is_outvoted or not self.is_used:
             message += "; it is not fitted"

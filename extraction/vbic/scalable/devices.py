@@ -9,7 +9,7 @@ import numpy as np
 from extraction.core.errors import InputError
 from extraction.core.geometry import Emitter
 from extraction.core.measurements import Dataset
-from extraction.core.notice import Notice
+from extraction.core.notice import Notice, first_names
 from extraction.vbic.data.survey import LOW_CURRENT, Survey
 from extraction.vbic.flow import usable_survey
 from extraction.vbic.options import VbicOptions
@@ -29,8 +29,7 @@ def sized_devices(datasets: Sequence[Dataset], options: VbicOptions) -> tuple[li
     """Those whose data could give a card, from the smallest up, and a notice for each of the rest."""
     devices, errors = [], []
     if unsized := [dataset.name for dataset in datasets if dataset.device.emitter is None]:
-        names = ", ".join(unsized[:3]) + f" and {len(unsized) - 3} more" * (len(unsized) > 3)
-        raise InputError("the emitter's size is not stated", names or None, remedy=_STATE_IT)
+        raise InputError("the emitter's size is not stated", first_names(unsized) or None, remedy=_STATE_IT)
     for dataset in datasets:
         try:
             if size := dataset.device.emitter:

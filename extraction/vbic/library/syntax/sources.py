@@ -8,6 +8,7 @@ from os import PathLike
 from pathlib import Path
 
 from extraction.core.errors import InputError
+from extraction.core.notice import first_names
 from extraction.textio.reading import read_text
 from extraction.vbic.library.syntax.statements import Statement, statements_in
 
@@ -107,8 +108,7 @@ class Includes:
 
 
 def listed(names: Sequence[str], most: int = 30) -> str:
-    rest = f" and {len(names) - most} more" * (len(names) > most)
-    return ", ".join(name[:60] for name in names[:most]) + rest if names else "none"
+    return first_names([name[:60] for name in names], most) if names else "none"
 
 
 def _arguments(statement: Statement) -> list[str]:
