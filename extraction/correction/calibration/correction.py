@@ -39,15 +39,14 @@ class Correction:
                 _solved.clear()
             solution = _solved[key] = solve(method, sweeps, kit.settings)
         self._terms = solution.terms
-        self.report: CalibrationReport = replace(
-            assess(replace(kit, sweeps=tuple(sweeps)), method, solution), kit=kit
-        )
+        used = replace(kit, sweeps=tuple(sweeps))
+        self.report: CalibrationReport = replace(assess(used, method, solution), kit=kit)
         self._on_grid: dict[bytes, Calibration] = {}
         thru = next(s for s in map(standard_of, sweeps) if s.role is Role.THRU and s.use == "calibrate")
         left_out = [standard for standard in map(standard_of, sweeps) if standard.use == "verify"]
         changes = []
         for standard, residual in zip(left_out, self.report.residuals, strict=True):
-            ideal = expected(standard, thru, replace(kit, sweeps=tuple(sweeps)), solution.gamma)
+            ideal = expected(standard, thru, used, solution.gamma)
             if ideal is not None and standard.role in (Role.THRU, Role.LINE):
                 changes.append(explanations(self.report.frequency, ideal, ideal + residual.error)[0])
         self.uncertainty = principal(changes, most=1)
