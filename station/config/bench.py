@@ -1,5 +1,6 @@
 """A bench: which instrument and channel is on which terminal."""
 
+import shlex
 from contextlib import suppress
 from typing import Annotated, Any, Literal, Self, get_args
 
@@ -14,6 +15,9 @@ from station.config.schema import Amperes, Dbm, Decibels, Farads, KeyProblem, Mo
 from station.config.wafer import Subsites
 from station.core.terminals import TERMINALS, Terminal
 
+Occasion = Literal["paused", "waiting", "failed", "ended", "danger"]
+
+_SHELL_WORDS = {"|", "||", "&", "&&", ";", "<", ">", ">>", "2>", "2>&1"}
 _NO_MEANING = {"vna": {"lowest_power"}}
 
 
@@ -113,6 +117,46 @@ class ProberWiring(Wiring):
     subsites: Subsites = Field(default_factory=Subsites, description="Where the device and dummies are.")
 
 
+def _command_words(raw: Any) -> Any:
+    """Text is split at spaces outside quotes. A backslash is itself, as in a Windows path."""
+    words = raw
+    if isinstance(raw, str):
+        lexer = shlex.shlex(raw, posix=True)
+        lexer.whitespace_split, lexer.commenters, lexer.escape = True, "", ""
+        try:
+            words = list(lexer)
+        except ValueError:
+            raise InputError("a quote is not closed", remedy="Close it, or write a list of words.") from None
+        if special := _SHELL_WORDS.intersection(words):
+            raise InputError(
+                f"'{min(special)}' needs a shell, and none is used", remedy="Put it in a script."
+            )
+    if isinstance(words, list) and not (words and words[0]):
+        raise InputError("no program is named", remedy="Write it like [python, notify.py].")
+    return words
+
+
+def _occasions(raw: Any) -> Any:
+    words = raw.replace(",", " ").split() if isinstance(raw, str) else raw
+    if not (isinstance(words, list | tuple) and words):
+        raise InputError("a list is needed here", remedy="Write it like [failed, ended].")
+    return [choose(word, get_args(Occasion)) for word in words]
+
+
+class Notify(Model):
+    command: Annotated[tuple[str, ...], BeforeValidator(_command_words)] = Field(
+        description="A program and its arguments. It gets the facts as JSON on standard input."
+    )
+    when: Annotated[tuple[Occasion, ...], BeforeValidator(_occasions)] = Field(
+        get_args(Occasion), description="Of paused, waiting, failed and ended. It always runs for danger."
+    )
+    timeout: Seconds = Field(60.0, gt=0, le=86400, description="After this, the command is ended.")
+
+    @classmethod
+    def spell_out(cls, raw: Any) -> Any:
+        return {"command": raw} if isinstance(raw, str | list) else raw
+
+
 class Bench(Model):
     name: str = Field("", description="The file's name if not given.")
     description: str = Field("", description="One line, shown when choosing a bench.")
@@ -128,6 +172,7 @@ class Bench(Model):
     chuck: Wiring | None = Field(
         None, description="Without one, the operator is asked to set the temperature."
     )
+    notify: Notify | None = Field(None, description="A command to run when a run needs someone, or ends.")
 
     @property
     def wiring(self) -> dict[str, object]:

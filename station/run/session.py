@@ -4,9 +4,8 @@ import threading
 from collections.abc import Mapping
 from contextlib import ExitStack, suppress
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
-from typing import Any, ClassVar, Self
+from typing import ClassVar, Self
 
 from drivers.errors import InstrumentError
 from extraction.core.errors import InputError
@@ -17,16 +16,16 @@ from station.core.errors import RunError, StoreError
 from station.engine.control import Control, Inbox
 from station.engine.engine import Engine, Setup
 from station.engine.history import History, read_history
-from station.events import Event, Listener, Publisher, State, StateChanged
-from station.planning.choices import Choice, Conclusion, Question
-from station.planning.plan import Plan
+from station.events import Event, Listener, Noticed, Publisher, State, StateChanged
 from station.planning.planner import make_plan
-from station.planning.stored import stored_bench, stored_plan, stored_sequence
+from station.planning.stored import stored_plan, stored_sequence
 from station.run import simulation
 from station.run.awake import staying_awake
 from station.run.log import RunLog
 from station.run.new_run import describe_run, make_run_folder
+from station.run.notifying.notifier import Notifier, withheld_notice
 from station.run.recovery import make_safe, warning_if_live
+from station.run.setting_up import engine_setup, last_bench, simulate
 from station.run.signals import Guard
 from station.run.simulated_standards import with_standards
 from station.run.simulation import Simulation
@@ -45,6 +44,7 @@ class Session:
 
     A signal to end or suspend the process aborts it too, and takes effect once the outputs are off.
     `reference` holds a simulated device's own extrinsic values, for display only.
+    `withheld_command` shows a stored run's notify command, which is not run unless `allow_command` is called.
     """
 
     _is_by_hand: ClassVar[bool] = False
@@ -68,6 +68,8 @@ class Session:
         self._engine = self._new_engine(setup, inbox)
         self._guard = Guard(self.control.abort, inbox.hurry)
         self._analysis = AnalysisProcess([self.folder], self._publish, writes_results=True)
+        self._notifier: Notifier | None = None
+        self.withheld_command = ""
         self._is_started = self._is_closed = False
         self._resources = resources.pop_all()
         self._guard.install()  # here too, as `start` may be called in another thread
@@ -92,18 +94,20 @@ class Session:
             if isinstance(bench, Simulation):
                 make_plan(sequence)  # a mistake shows before the simulators start
                 settings, time_scale = with_standards(bench.settings(sequence), sequence), bench.time_scale
-                bench, process = _simulate(settings, resources)
+                bench, process = simulate(settings, resources)
             plan = make_plan(sequence, bench.bench)
             info = describe_run(sequence, bench, len(plan), labels or {}, settings)
             info = (
                 replace(info, by_hand=True, total_points=0, sequence_origin="") if cls._is_by_hand else info
             )
+            if bench.bench.notify:
+                info = replace(info, bench_origin=str(Path(bench.document.file).absolute()))
             resources.enter_context(
                 lock_bench(bench.bench, f"the run '{info.sequence_name}' of {info.created}")
             )
             store = RunWriter.create(make_run_folder(out, info), info)
-            setup = _setup(plan, bench, store.folder, process, time_scale, History())
-            return cls(setup, info, store, resources, process)
+            setup = engine_setup(plan, bench, store.folder, process, time_scale, History())
+            return cls(setup, info, store, resources, process)._notifying(info.bench_origin, is_allowed=True)
 
     @classmethod
     def reopen(
@@ -113,20 +117,26 @@ class Session:
         *,
         bench: BenchFile | None = None,
         accept_changes: bool = False,
+        notify: bool | None = None,
     ) -> Self:
-        """Makes the bench safe, to continue a run. `bench` takes the place of the run's own from now on."""
+        """Makes the bench safe, to continue a run. `bench` takes the place of the run's own from now on.
+
+        `notify` says whether the bench's command is run. By default, only that of a `bench` given here is.
+        """
         with ExitStack() as resources, RunReader(folder) as run:
             if run_is_locked(run.folder):
                 raise still_going(run.folder)
             info, process = run.info, None
+            origin = bench.document.file if bench else info.bench_origin or "bench.yaml"
+            notify = bench is not None if notify is None else notify
             with warning_if_live(run):
-                last = _last_bench(run, is_replaced=bench is not None)
+                last = last_bench(run, is_replaced=bench is not None)
                 if (bench := bench or last) is None:
                     assert info.simulation is not None
                     time_scale = info.simulation["time_scale"] if time_scale is None else time_scale
                     # The first release's simulators had no attenuators to set.
                     settings = {**simulation.attenuators_for(stored_sequence(info)), **info.simulation}
-                    bench, process = _simulate(settings | {"time_scale": time_scale}, resources)
+                    bench, process = simulate(settings | {"time_scale": time_scale}, resources)
                 resources.enter_context(lock_bench(bench.bench, f"the run in {run.folder.resolve()}"))
                 wired = last.bench if last else None
                 danger = make_safe(run, wired, bench.bench) if run.starts() and not process else None
@@ -137,8 +147,9 @@ class Session:
                         "this bench gives the run another plan", folder, remedy="Use the run's own."
                     )
                 history = read_history(run, plan, wired, accept_changes)
-                setup = _setup(plan, bench, run.folder, process, time_scale, history)
-                return cls(setup, info, RunWriter(run.folder), resources, process)
+                setup = engine_setup(plan, bench, run.folder, process, time_scale, history)
+                session = cls(setup, info, RunWriter(run.folder), resources, process)
+                return session._notifying(origin, is_allowed=notify)
             except (InputError, RunError, OSError) as error:
                 if danger:
                     raise InstrumentError(
@@ -173,10 +184,20 @@ class Session:
         """Before `start`: a prompt that is answered before the probes are moved or biased."""
         self._engine.ask_first(prompt)
 
+    def allow_command(self) -> None:
+        """Before `start`: the user has seen `withheld_command`, and consents to it."""
+        self.withheld_command = ""
+
     def start(self) -> None:
         if self._is_resumed:
             with RunReader(self.folder) as run:
                 replay(run, self._publisher.publish)
+        if self.withheld_command:
+            self._notifier = None
+            self._publish(Noticed(withheld_notice(self.withheld_command)))
+        elif self._notifier:
+            self.subscribe(self._notifier.hear)
+            self._notifier.start()
         with suppress(StoreError):  # the engine meets the same fault, and ends the run with the bench safe
             self._store.add_event(StateChanged(State.STARTING))
         self._publish(StateChanged(State.STARTING))
@@ -215,6 +236,12 @@ class Session:
     def _new_engine(self, setup: Setup, inbox: Inbox) -> Engine:
         return Engine(setup, self._store, inbox, self._publish)
 
+    def _notifying(self, bench_file: str, *, is_allowed: bool) -> Self:
+        if self.bench.notify:
+            self._notifier = Notifier(self.bench, bench_file, self.info, self.folder, self._publisher.publish)
+            self.withheld_command = "" if is_allowed else str(self._notifier.command)
+        return self
+
     def _run(self) -> None:
         try:
             with staying_awake():
@@ -224,6 +251,8 @@ class Session:
 
     def _release(self) -> None:
         try:
+            if self._notifier:
+                self._notifier.finish()  # before a signal that was held back ends the process
             self._store.unlock()
             self._resources.close()
         finally:
@@ -232,43 +261,3 @@ class Session:
     def _publish(self, event: Event) -> None:
         self._log(event)
         self._publisher.publish(event)
-
-
-def _setup(
-    plan: Plan,
-    bench: BenchFile,
-    folder: Path,
-    process: BenchProcess | None,
-    time_scale: float | None,
-    history: History,
-) -> Setup:
-    text = "" if process else bench.document.text
-    return Setup(
-        plan,
-        bench.bench,
-        text,
-        partial(_choose, folder, plan),
-        1.0 if time_scale is None else time_scale,
-        history,
-    )
-
-
-def _choose(folder: Path, plan: Plan, question: Question) -> Choice | Conclusion:
-    from station.autopilot.chooser import choose  # slow to load, and most runs have no use for it
-
-    with RunReader(folder) as run:
-        return choose(run, plan, question)
-
-
-def _last_bench(run: RunReader, *, is_replaced: bool) -> BenchFile | None:
-    try:
-        return stored_bench(run)
-    except InputError:  # say, it names a driver that is no longer installed
-        if is_replaced:
-            return None
-        raise
-
-
-def _simulate(settings: Mapping[str, Any], resources: ExitStack) -> tuple[BenchFile, BenchProcess]:
-    process = resources.enter_context(BenchProcess(settings))
-    return simulation.bench_file(process.description()), process

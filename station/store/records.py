@@ -59,6 +59,7 @@ class RunInfo:
     """Fixed when the run is made. `simulation` holds the settings of a simulated bench of the run's own.
 
     A run made `by_hand` has no plan: its sequence gives only the limits and the settings.
+    `bench_origin` is the bench file's path, kept only if it names a command, which runs beside it.
     """
 
     sequence_name: str
@@ -77,6 +78,7 @@ class RunInfo:
     devices: tuple[DeviceEntry, ...] = ()
     by_hand: bool = False
     calibration: RunCalibration | None = None
+    bench_origin: str = ""
 
     def device_at(self, subsite: int | None) -> DeviceEntry:
         return next((entry for entry in self.devices if entry.subsite in (None, subsite)), DeviceEntry())

@@ -1,19 +1,22 @@
 """Examining a bench, exercising it if asked, and giving the exit status."""
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from rich.table import Table
 from rich.text import Text
 
+from extraction.core.errors import InputError
 from station.cli.terminal.output import console
-from station.config.loading import load_bench
+from station.config.loading import BenchFile, load_bench
 from station.core.paths import command_line
 from station.engine.control import Control, Inbox, Interrupt
 from station.engine.doctor.checkup import Level, Observation, examine
 from station.engine.doctor.exercise import AMPERES, DBM, VOLTS, Exercise
 from station.engine.rig import Rig
+from station.run.notifying.facts import trial_facts
+from station.run.notifying.notifier import command_of
 from station.run.signals import on_stop_signals
 from station.store.locks import lock_bench
 
@@ -28,12 +31,16 @@ _MARKS: dict[Level, tuple[str, str]] = {
 }
 
 
-def examine_bench(path: Path, *, exercise: bool, yes: bool) -> int:
-    bench = load_bench(path).bench
+def examine_bench(path: Path, *, exercise: bool, yes: bool, notify: bool = False) -> int:
+    file = load_bench(path)
+    bench = file.bench
+    if notify and not bench.notify:
+        raise InputError("the bench names no command", path, remedy="Add, say, notify: [python, notify.py].")
     with lock_bench(bench, "`hbt-station doctor`"), Rig(bench) as rig:
         levels = _show(examine(rig))
         if "live" in levels:
             print(f"To ramp the outputs down: {command_line('off', '--bench', path)}")
+        levels |= _show(_examine_command(file, runs_it=notify))
         if levels & {"live", "error"}:
             if exercise:
                 print("Nothing was exercised: mend that first.")
@@ -44,6 +51,15 @@ def examine_bench(path: Path, *, exercise: bool, yes: bool) -> int:
             print("Nothing was exercised.")
             return 130
         return _exercise(rig)
+
+
+def _examine_command(file: BenchFile, *, runs_it: bool) -> Iterator[Observation]:
+    if not file.bench.notify:
+        return
+    command = command_of(file.bench.notify, file.document.file)
+    problem = command.run(trial_facts(file.bench.name)) if runs_it else command.obstacle()
+    outcome = problem or ("it ran, with a test message" if runs_it else "found; --notify tries it")
+    yield Observation("notify", "error" if problem else "ok", f"{command}: {outcome}")
 
 
 def _probes_are_up(rig: Rig) -> bool:

@@ -25,6 +25,14 @@ def resume(
         bool, typer.Option("--skip", help="Leave out the rest of the step that it stopped in.")
     ] = False,
     trace: TraceFile = None,
+    notify: Annotated[
+        bool | None,
+        typer.Option(
+            "--notify/--no-notify",
+            help="Run the command that the run's stored bench names [default: ask on a terminal, else no].",
+            show_default=False,
+        ),
+    ] = None,
 ) -> None:
     """Make the bench safe, then continue an interrupted run at its first missing point."""
     from station.cli.actions.run import conduct, has_console, same_wafer_prompt, simulated_pace
@@ -39,12 +47,24 @@ def resume(
         if stored.is_own_simulation and bench is None:
             time_scale = simulated_pace(time_scale, in_console)
         wiring = load_bench(bench) if bench else None
-    with Session.reopen(run, time_scale, bench=wiring, accept_changes=accept_changes) as session:
+    with Session.reopen(
+        run, time_scale, bench=wiring, accept_changes=accept_changes, notify=notify
+    ) as session:
         if yes and not in_console:
             require_unattended(session.plan, session.bench)
+        if session.withheld_command and notify is None and not yes and _consents(session.withheld_command):
+            session.allow_command()
         if sys.stdin.isatty() and not session.has_own_simulation:
             session.ask_first(same_wafer_prompt(session.info.labels))
         if skip:
             session.control.skip_step()
         status = conduct(session, in_console=in_console, yes=yes)
     raise typer.Exit(status)
+
+
+def _consents(command: str) -> bool:
+    if not (sys.stdin.isatty() and sys.stderr.isatty()):
+        return False
+    print(f"To call for help, this run names a command:\n  {command}", file=sys.stderr)
+    print("Let it be run? [y/N] ", end="", file=sys.stderr, flush=True)
+    return sys.stdin.readline().strip().lower() in ("y", "yes")
