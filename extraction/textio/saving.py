@@ -3,13 +3,15 @@
 import contextlib
 import os
 import re
+import time
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from extraction.core.errors import InputError
 
-_WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
+_WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com[\d¹²³]|lpt[\d¹²³])(\.|$)", re.IGNORECASE)
 _LONGEST = 60
+_RETRY_WAITS = (0.01, 0.03, 0.1, 0.3, 0.6)  # s
 
 
 def save_new(folder: Path, texts: Mapping[str, str]) -> list[Path]:
@@ -31,13 +33,23 @@ def save_text(path: Path, text: str | Iterable[str]) -> None:
         path.parent.mkdir(parents=True, exist_ok=True)
         with partial.open("w", encoding="utf-8", errors="replace", newline="") as file:
             file.writelines([text] if isinstance(text, str) else text)
-        partial.replace(path)
+        move_into_place(partial, path)
     except OSError as error:
         remedy = "Close it if another program has it open, or choose another folder."
         raise InputError(f"cannot be written: {error.strerror}", path, remedy=remedy) from error
     finally:
         with contextlib.suppress(OSError):
             partial.unlink()
+
+
+def move_into_place(draft: Path, path: Path) -> None:
+    """Windows refuses while either file is open, as it is for a moment in a reader or a virus scanner."""
+    for seconds in _RETRY_WAITS:
+        with contextlib.suppress(PermissionError):
+            draft.replace(path)
+            return
+        time.sleep(seconds)
+    draft.replace(path)
 
 
 def safe_name(text: str) -> str:

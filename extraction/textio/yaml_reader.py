@@ -22,6 +22,7 @@ MAX_VALUES = 200_000  # counted with every alias expanded
 
 _WHOLE_NUMBER = re.compile(r"[-+]?\d+")
 _SYNTAX_REMEDY = "Check the indentation and brackets there, and quote text that holds ':' or '#'."
+_BACKSLASH_REMEDY = "Put text with a backslash, such as a Windows path, in single quotes."
 
 
 def fold_key(key: str) -> str:
@@ -85,7 +86,8 @@ def parse_yaml(text: str, file: str) -> Document:
         line = error.problem_mark.line if error.problem_mark else 0
         if "\t" in "".join(text.split("\n")[line : line + 1]):
             raise InputError("YAML allows no tab here", file, line + 1, "Use spaces.") from error
-        raise InputError(f"not valid YAML: {error.problem}", file, line + 1, _SYNTAX_REMEDY) from error
+        remedy = _BACKSLASH_REMEDY if re.search("escape|hex", error.problem or "") else _SYNTAX_REMEDY
+        raise InputError(f"not valid YAML: {error.problem}", file, line + 1, remedy) from error
     except yaml.reader.ReaderError as error:
         raise InputError("holds control characters", file, remedy="Save it as plain text.") from error
 

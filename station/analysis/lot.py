@@ -3,8 +3,9 @@
 import multiprocessing
 import os
 import signal
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor, as_completed
+import threading
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass
 from typing import Generic, TypeVar
@@ -19,6 +20,7 @@ T = TypeVar("T")
 Job = Callable[..., T]
 
 _MOST_WORKERS = 61  # Windows cannot wait on more
+_WAIT_SLICE = 0.2  # on Windows, Ctrl-C is heard only between waits
 
 
 @dataclass(frozen=True)
@@ -84,6 +86,21 @@ def describe_error(error: Exception) -> str:
 def _start_worker() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle.
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # for libraries that the job has yet to import
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+
+
+def _end_with_parent() -> None:
+    """A parent that is killed cannot dismiss its workers, and they would wait for ever."""
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
+
+
+def _as_completed(futures: Iterable[Future[T]]) -> Iterator[Future[T]]:
+    pending = set(futures)
+    while pending:
+        done, pending = wait(pending, _WAIT_SLICE, FIRST_COMPLETED)
+        yield from done
 
 
 def _in_parallel(
@@ -94,7 +111,7 @@ def _in_parallel(
     with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _start_worker) as pool:
         try:
             futures = {pool.submit(attempt, function, device): index for index, device in devices.items()}
-            for future in as_completed(futures):
+            for future in _as_completed(futures):
                 index = futures[future]
                 try:
                     yield index, future.result()

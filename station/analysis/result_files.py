@@ -4,10 +4,12 @@ import json
 import time
 import zlib
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from extraction.core.errors import InputError
 from extraction.core.flags import doubts_among
 from extraction.core.geometry import Emitter
 from extraction.core.measurements import SIMULATED, DeviceInfo
@@ -28,7 +30,7 @@ from station.store import RunReader
 if TYPE_CHECKING:
     from extraction.vbic.results import VbicResult
 
-_CSV, _JSON = "results.csv", "results.json"
+_CSV, _LATEST_CSV, _JSON = "results.csv", "results-latest.csv", "results.json"
 _REST_PER_WRITE = 20  # a long run spends at most a twentieth of its time on rewriting the files
 
 
@@ -67,8 +69,24 @@ class ResultFiles:
             return  # a resumed run keeps its earlier results until there are new ones
         started = time.monotonic()
         save_text(self._folder / _JSON, self._json_pieces(last_point))
-        save_text(self._folder / _CSV, csv_lines(self._all_rows))
+        self._write_table(is_last=last_point is not None)
         self._next_write = time.monotonic() + _REST_PER_WRITE * (time.monotonic() - started)
+
+    def _write_table(self, *, is_last: bool) -> None:
+        """On Windows it cannot be replaced while a spreadsheet shows it, and a later write catches up."""
+        table, beside = self._folder / _CSV, self._folder / _LATEST_CSV
+        try:
+            save_text(table, csv_lines(self._all_rows))
+        except InputError as error:
+            if not isinstance(error.__cause__, PermissionError):
+                raise
+            if is_last:
+                save_text(beside, csv_lines(self._all_rows))
+                problem = "is out of date, as another program has it open"
+                raise InputError(problem, table, remedy=f"The whole table is in {beside.name}.") from error
+        else:
+            with suppress(OSError):
+                beside.unlink()
 
     def _json_pieces(self, last_point: int | None) -> Iterator[str]:
         documents = (zlib.decompress(packed).decode() for packed in self._documents.values())

@@ -30,6 +30,9 @@ def staying_awake() -> Iterator[None]:
             request = ctypes.windll.kernel32.SetThreadExecutionState
             request(ctypes.c_uint(_CONTINUOUS | _SYSTEM_REQUIRED))
             requests.callback(request, ctypes.c_uint(_CONTINUOUS))
+            # Nor may its timer doze: by default, each wait for a ramp or for settling grows to 16 ms.
+            ctypes.windll.winmm.timeBeginPeriod(1)
+            requests.callback(ctypes.windll.winmm.timeEndPeriod, 1)
         else:
             command = _MACOS if sys.platform == "darwin" else _LINUX
             quiet = subprocess.DEVNULL

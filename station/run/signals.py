@@ -65,7 +65,7 @@ class Guard:
         if sys.platform == "win32":
             from station.run.windows import on_session_end
 
-            on_session_end(stop_all_and_wait)
+            on_session_end(stop_all_and_wait, stop_all_ahead_of)
         _engaged.add(self)
 
     def release(self) -> None:
@@ -110,6 +110,13 @@ def stop_all_and_wait(reason: str) -> None:
         guard.stop(reason)
     for guard in guards:
         guard.released.wait()
+
+
+def stop_all_ahead_of(number: int) -> None:
+    """On Windows no handler runs while the main thread waits on a lock or a read, however long."""
+    if signal.getsignal(number) is _hold_back:
+        for guard in tuple(_engaged):
+            guard.stop(STOPPED)
 
 
 def _hold_back(number: int, frame: FrameType | None) -> None:

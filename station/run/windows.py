@@ -5,6 +5,8 @@ import threading
 from collections.abc import Callable
 from functools import cache
 
+# CTRL_C_EVENT and CTRL_BREAK_EVENT, which become SIGINT and SIGBREAK
+_KEYS = {0: 2, 1: 21}
 # CTRL_CLOSE_EVENT, CTRL_LOGOFF_EVENT and CTRL_SHUTDOWN_EVENT
 _CONSOLE_EVENTS = {2: "the window was closed", 5: "the user logged off", 6: "the computer was shut down"}
 # WM_ENDSESSION with TRUE, and WM_POWERBROADCAST with PBT_APMSUSPEND
@@ -16,12 +18,16 @@ WINDOW_TITLE = "hbt-station"
 
 Stop = Callable[[str], None]
 """Takes the reason, and returns once the bench is safe. Windows waits about five seconds for that."""
+Interrupt = Callable[[int], None]
+"""Takes the number of the signal that Python is about to be sent, and returns at once."""
 
 
-def console_handler(stop: Stop) -> Callable[[int], bool]:
+def console_handler(stop: Stop, interrupt: Interrupt) -> Callable[[int], bool]:
     def handle(event: int) -> bool:
         if event in _CONSOLE_EVENTS:
             stop(_CONSOLE_EVENTS[event])
+        elif event in _KEYS:
+            interrupt(_KEYS[event])
         return False  # on to the next handler: Ctrl-C is still Python's
 
     return handle
@@ -40,9 +46,9 @@ if sys.platform == "win32":
     _MESSAGE = wintypes.HWND, wintypes.UINT, wintypes.WPARAM, wintypes.LPARAM
 
     @cache
-    def on_session_end(stop: Stop) -> object:
+    def on_session_end(stop: Stop, interrupt: Interrupt) -> object:
         """For the rest of the process. The cache keeps alive the callback that Windows holds."""
-        handler = ctypes.WINFUNCTYPE(wintypes.BOOL, wintypes.DWORD)(console_handler(stop))
+        handler = ctypes.WINFUNCTYPE(wintypes.BOOL, wintypes.DWORD)(console_handler(stop, interrupt))
         ctypes.WinDLL("kernel32").SetConsoleCtrlHandler(handler, True)
         # A process that has loaded user32.dll, as Python has, hears of a logoff only through a window.
         threading.Thread(target=_serve_hidden_window, args=[stop], name="session-end", daemon=True).start()

@@ -14,6 +14,12 @@ from extraction.core.notice import Notice
 from extraction.smallsignal.options import Options
 from station.events import AnalysisEnded, Listener, Noticed
 
+if sys.platform == "win32":
+    # A hidden console of its own: Ctrl-Break and closing the window reach every process that shares one.
+    _WINDOWS_FLAGS = subprocess.CREATE_NO_WINDOW | subprocess.BELOW_NORMAL_PRIORITY_CLASS
+else:
+    _WINDOWS_FLAGS = 0
+
 
 @dataclass(frozen=True)
 class Job:
@@ -58,7 +64,7 @@ class AnalysisProcess:
                 env={"OPENBLAS_NUM_THREADS": "1", **os.environ},
                 # Ctrl-C is for the station: after it, results are still to be written.
                 start_new_session=True,
-                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+                creationflags=_WINDOWS_FLAGS,
             )
         except OSError as error:
             self._report_failure(str(error))

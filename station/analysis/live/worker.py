@@ -9,6 +9,7 @@ from contextlib import suppress
 from extraction.core.errors import InputError
 from extraction.core.notice import Notice
 from station.analysis.live.process import Job
+from station.core.streams import detached_input
 from station.events import Event, Noticed
 
 
@@ -18,9 +19,7 @@ def main() -> None:
     if hasattr(os, "nice"):
         os.nice(5)
     if not job.writes_results:
-        # On Windows, loading a library hangs while another thread waits on standard input itself.
-        threading.Thread(target=_end_with_parent, args=[os.dup(0)], daemon=True).start()
-        os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+        threading.Thread(target=_end_with_parent, args=[detached_input()], daemon=True).start()
 
     def publish(event: Event) -> None:
         # If the station has died, its results are still written.

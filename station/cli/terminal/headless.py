@@ -13,6 +13,7 @@ from station import events
 from station.cli.terminal.keyboard import on_enter
 from station.cli.terminal.output import console, discard_output, print_notices, print_trouble
 from station.core.site import Site
+from station.core.streams import is_terminal
 from station.events import State
 from station.planning.listing import describe_extent
 from station.planning.timing import format_duration
@@ -38,7 +39,7 @@ class Headless:
             console=self._screen,
             transient=True,
             refresh_per_second=4,
-            disable=not sys.stderr.isatty(),
+            disable=not is_terminal(sys.stderr),
         )
         self._task = self._bar.add_task("connecting", total=len(session.plan), left="")
         self._site: Site | None = None
@@ -129,7 +130,7 @@ class Headless:
         self._ask("Outputs are off.", prompt)
 
     def _paused(self, reason: str) -> None:
-        if not sys.stdin.isatty():
+        if not is_terminal(sys.stdin):
             self._give_up(
                 f"paused with no terminal to resume from: {reason} (`resume --skip` leaves out this step)"
             )
@@ -143,5 +144,5 @@ class Headless:
         self._screen.print(Text.assemble(f"\a{lead} ", (text, "bold cyan"), hint))
 
     def _give_up(self, reason: str) -> None:
-        self.lacked_operator = True
+        self.lacked_operator = not self._signals
         self._session.control.abort(reason)

@@ -15,6 +15,7 @@ from rich.text import Text
 
 from extraction.core.notice import Notice, Progress
 from station.core.specs import DeviceResult
+from station.core.streams import is_terminal
 from station.events import Event, OutputsChanged, State, StateChanged
 from station.views.notices import Finding, tally
 
@@ -31,8 +32,7 @@ class _Console(Console):
 
 def console(*, stderr: bool = False) -> Console:
     """A console that never reads users' text as markup."""
-    is_terminal = (sys.stderr if stderr else sys.stdout).isatty()
-    width = None if is_terminal else _PIPED_WIDTH
+    width = None if is_terminal(sys.stderr if stderr else sys.stdout) else _PIPED_WIDTH
     return _Console(stderr=stderr, markup=False, emoji=False, highlight=False, width=width)
 
 
@@ -89,7 +89,7 @@ def progress_bar() -> Iterator[Progress]:
         progress.TimeElapsedColumn(),
         console=console(stderr=True),
         transient=True,
-        disable=not sys.stderr.isatty(),
+        disable=not is_terminal(sys.stderr),
     ) as bar:
         task = bar.add_task("", total=1.0)
         yield lambda what, fraction: bar.update(task, description=what, completed=fraction)

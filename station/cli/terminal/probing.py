@@ -15,6 +15,7 @@ from station import events
 from station.cli.terminal.keyboard import on_each_line
 from station.cli.terminal.output import console, discard_output, print_notices, print_trouble
 from station.core.measurement import Readings
+from station.core.streams import is_terminal
 from station.engine.probe.desk import NotDone
 from station.events import State
 from station.planning.listing import describe_device, describe_limits
@@ -36,7 +37,7 @@ class ProbeLines:
         self._out, self._err = console(), console(stderr=True)
         self._events: queue.SimpleQueue[events.Event] = queue.SimpleQueue()
         self._lines: queue.SimpleQueue[str] = queue.SimpleQueue()
-        self._is_typed = sys.stdin.isatty()
+        self._is_typed = is_terminal(sys.stdin)
         self._readings: Readings = {}
         self._last_notice = ""
         self._was_called = self._is_stopped = False

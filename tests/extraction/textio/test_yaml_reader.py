@@ -37,12 +37,14 @@ LAUGHS = "a0: &a0 [x, x]\n" + "".join(f"a{n + 1}: &a{n + 1} [{f'*a{n}, ' * 9}x]\
         ("a: &a [*a]", "no anchor"),
         ("a: !!python/object/apply:os.getcwd []", "is not allowed"),
         ("a:\n\tb: 1", "no tab"),
+        (r'a: "C:\Users\lab"', "Windows path, in single quotes"),
+        (r'a: "D:\data"', "Windows path, in single quotes"),
         ("a: 1\nA: 2", "already on line 1"),
         ("a: 1\n---\nb: 2", "second document"),
         ("# nothing\n", "empty"),
         ("a: \x00", "control characters"),
     ],
-    ids=range(9),
+    ids=range(11),
 )
 def test_refusals(text, cause):
     with pytest.raises(InputError, match=cause):

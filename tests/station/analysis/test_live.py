@@ -9,6 +9,8 @@ from extraction.smallsignal.output.document import to_json
 from extraction.smallsignal.pipeline import extract
 from sim_instruments.bench import SimulatedBench
 from station import RunReader, events
+from station.analysis.live.jobs import run_job
+from station.analysis.live.process import Job
 from station.analysis.result_files import read_results
 from station.core.site import Site
 from station.events import State
@@ -46,6 +48,28 @@ def test_a_wafer_is_judged_and_tabulated(tmp_path):
         rows = sorted((row["die_column"], row["verdict"]) for row in csv.DictReader(table))
     assert rows == [("0", "pass")] * 3 + [("1", "dead")] + [("2", "pass")] * 3
     assert [n.message for n in run.notices if n.code == "analysis"] == []
+
+
+def test_a_table_that_a_spreadsheet_holds_open_is_written_beside_it_at_the_end(tmp_path, monkeypatch):
+    def unless_open(draft, path):
+        if path.name == "results.csv":
+            raise PermissionError(13, "Access is denied")
+        draft.replace(path)
+
+    def notices_of_extracting():
+        heard = []
+        run_job(Job((tmp_path,), writes_results=True), heard.append)
+        return [str(e.notice) for e in heard if isinstance(e, events.Noticed) and e.notice.code == "analysis"]
+
+    with SimulatedBench(time_scale=0) as bench:
+        runs.run(runs.sequence(runs.GUMMEL), bench, tmp_path)
+    with monkeypatch.context() as patch:
+        patch.setattr("extraction.textio.saving.move_into_place", unless_open)
+        [notice] = notices_of_extracting()
+    assert "results.csv: is out of date" in notice and "results-latest.csv" in notice
+    whole = (tmp_path / "results-latest.csv").read_bytes()
+    assert notices_of_extracting() == []
+    assert [table.read_bytes() for table in tmp_path.glob("*.csv")] == [whole]
 
 
 def test_measuring_outlives_the_extraction_process(tmp_path):

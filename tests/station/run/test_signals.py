@@ -4,33 +4,19 @@ import os
 import signal
 import subprocess
 import sys
-import threading
 import time
 from contextlib import contextmanager
 
 import psutil
 import pytest
 
-from station import RunReader, Session
-from station.events import State
-from station.run import windows
-from station.run.signals import stop_all_and_wait
-from station.run.simulation import bench_file
+from station import RunReader
 from tests.support import runs
-from tests.support.campaign import harm_done
 from tests.support.cli import spawn
+from tests.support.endings import OPENING, SLOW, assert_aborted_safely
+from tests.support.platforms import not_on_windows
 
-posix_only = pytest.mark.skipif(sys.platform == "win32", reason="POSIX signals")
-SLOW = {"settle": "1 h", "contact_check": False, "ramp": {"delay": "20 ms"}}
-OPENING = """
-import signal, sys, threading, time
-from pathlib import Path
-from station import Session, load_bench, load_sequence
-signal.signal(signal.SIGINT, signal.default_int_handler)
-for number in (signal.SIGHUP, signal.SIGTSTP, signal.SIGPIPE):
-    signal.signal(number, signal.SIG_DFL)
-make = lambda: Session.create(load_sequence("s.yaml"), load_bench("b.yaml"), out=Path("r"))
-"""
+posix_only = not_on_windows("POSIX signals")
 DOCUMENTED = "with make() as session:\n    session.start()\n    session.wait()\nprint('went on')"
 
 
@@ -46,13 +32,6 @@ def biased_by(program, bench, folder):
             yield python
         finally:
             python.kill()
-
-
-def assert_aborted_safely(bench, folder):
-    assert bench.witness.live() == []
-    assert harm_done(bench.witness, runs.sequence(runs.hot()).sequence) == []
-    with RunReader(folder) as run:
-        assert run.status()[0] is State.ABORTED
 
 
 @posix_only
@@ -133,45 +112,6 @@ def test_a_broken_pipe_ends_the_run_and_is_named_as_the_cause(bench, tmp_path):
     assert_aborted_safely(bench, tmp_path / "r")
     with RunReader(tmp_path / "r") as run:
         assert run.status()[1] == "its output was closed"
-
-
-@pytest.mark.parametrize(
-    ("hear", "reason"),
-    [
-        (lambda: windows.console_handler(stop_all_and_wait)(2), "the window was closed"),
-        (lambda: windows.hear_message(stop_all_and_wait, 0x16, 1), "the user logged off"),
-        (lambda: windows.hear_message(stop_all_and_wait, 0x218, 4), "the computer went to sleep"),
-    ],
-)
-def test_windows_is_kept_waiting_until_the_outputs_are_off(bench, tmp_path, monkeypatch, hear, reason):
-    """Windows allows five seconds, so the ramp's own delays are dropped."""
-    file, delays = runs.sequence(runs.hot(), **SLOW), []
-    with Session.create(file, bench_file(bench.description()), out=tmp_path) as session:
-        session.abandon_extraction()
-        hurry = session._guard.hurry
-        monkeypatch.setattr(
-            hurry, "wait", lambda seconds: delays.append(threading.Event.wait(hurry, seconds))
-        )
-        session.start()
-        runs.wait_for_bias(bench)
-        hear()
-        assert_aborted_safely(bench, tmp_path)
-        assert (session.reason.startswith(reason), set(delays)) == (True, {True})
-
-
-@pytest.mark.skipif(sys.platform != "win32", reason="a window of Windows")
-def test_the_hidden_window_hears_of_a_logoff(bench, tmp_path):
-    import ctypes
-
-    user32 = ctypes.WinDLL("user32")
-    with Session.create(
-        runs.sequence(runs.hot(), **SLOW), bench_file(bench.description()), out=tmp_path
-    ) as session:
-        session.start()
-        runs.wait_for_bias(bench)
-        runs.wait_until(lambda: user32.FindWindowW("STATIC", windows.WINDOW_TITLE), 10)
-        user32.SendMessageW(user32.FindWindowW("STATIC", windows.WINDOW_TITLE), 0x16, 1, 0)
-        assert_aborted_safely(bench, tmp_path)
 
 
 @posix_only

@@ -32,7 +32,7 @@ READINGS = {"base": Reading(0.8, 1e-6, False), "collector": Reading(1.0, 1e-3, T
 
 
 def test_a_point_comes_back_bit_for_bit(tmp_path):
-    folder = tmp_path / "a run #1 at 100%?"
+    folder = tmp_path / ("a run #1 at 100% in µm" + "?" * (sys.platform != "win32"))
     folder.mkdir()
     trace = Trace(np.linspace(1e9, 2e9, 5), np.random.default_rng(0).normal(size=(5, 2, 4)).view(complex))
     point = Measurement(
