@@ -75,6 +75,7 @@ def _point(prepared: PreparedSweep, model: DeviceModel, solution: Solution) -> P
         missing,
         solution.combinations,
         solution.operating_point,
+        sweep.base_forced,
     )
 
 

@@ -7,7 +7,7 @@ from extraction.core.arrays import Complex, Real
 from extraction.core.estimate import Estimate, Status, finite_or_none
 from extraction.core.figure import Figure
 from extraction.core.flags import Flag
-from extraction.core.measurements import Bias, DeviceInfo
+from extraction.core.measurements import Bias, DeviceInfo, Forced
 from extraction.core.notice import Notice
 from extraction.merit.result import Merit
 from extraction.smallsignal.fit_error import rms_error
@@ -47,6 +47,7 @@ class PointResult:
     missing: Mapping[str, str] = field(default_factory=dict)
     combinations: Mapping[str, Estimate] = field(default_factory=dict)
     operating_point: Mapping[str, float] = field(default_factory=dict)
+    base_forced: Forced = "voltage"
 
     @property
     def e_rms(self) -> float:

@@ -5,8 +5,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from extraction.core.figure import Axis, Figure, Series
+from extraction.core.units import format_quantity
 from station.core.specs import RESULT_LABELS, RESULT_UNITS, DeviceResult, SpecLimit, specs_of
 from station.report.drawing.wafer_map import WaferMap, value_map, verdict_map
+from station.views.die_values import limits_of
 from station.views.layers import Layer, leading_names
 
 _MAPPED = 5
@@ -27,7 +29,7 @@ def pictures(
     ]
     maps: list[WaferMap] = []
     if len(layer.dies) == len(results):
-        maps = [verdict_map(results), *(value_map(results, name, found[name]) for name in names)]
+        maps = [verdict_map(results), *(value_map(results, n, found[n], limits_of(n, specs)) for n in names)]
     whole = [result for result in results if result.verdict != "incomplete"]
     return maps, [
         _distribution(whole, n, specs) for n in names[:3] if found[n].count >= _FEWEST_FOR_DISTRIBUTION
@@ -37,12 +39,12 @@ def pictures(
 def _distribution(results: Sequence[DeviceResult], name: str, specs: Sequence[SpecLimit]) -> Figure:
     values = np.sort([result.values[name] for result in results if name in result.values])
     share = 100 * (np.arange(values.size) + 0.5) / values.size
-    series = (Series("", values, share), *_limits(name, specs))
+    series = (Series("devices", values, share), *_limits(name, specs))
     axis = Axis(RESULT_LABELS[name], RESULT_UNITS[name])
     return Figure(f"Distribution of {axis.label}", axis, Axis("Devices below", "%"), series)
 
 
 def _limits(name: str, specs: Sequence[SpecLimit]) -> Iterator[Series]:
-    for limit in (end for spec in specs if spec.name == name for end in (spec.low, spec.high)):
-        if limit is not None:
-            yield Series("limit", np.full(2, limit), np.array([0.0, 100.0]), "line", group=1)
+    for group, limit in enumerate(dict.fromkeys(limits_of(name, specs)), start=1):
+        label = f"limit {format_quantity(limit, RESULT_UNITS[name])}"
+        yield Series(label, np.full(2, limit), np.array([0.0, 100.0]), "line", group=group)

@@ -10,12 +10,12 @@ from rich.style import Style
 from rich.text import Text
 
 from extraction.core.units import format_quantity
+from station.views.looks import Colour, blend
 
-# (text, ink). An ink is any of the names in the tables below, and of attributes such as "bold".
+# (text, ink). An ink is any of the names in the tables below, of attributes such as "bold", and of `ink_of`.
 Span = tuple[str, str]
 Line = list[Span]
 
-SERIES_INKS = tuple(f"series{k}" for k in range(7))
 HEAT_INKS = tuple(f"heat{k}" for k in range(5))
 
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
@@ -28,13 +28,6 @@ _COLOURS = {
     "good": ("#63d68a", "#14753a"),
     "warn": ("#f2c14e", "#8f5d00"),
     "bad": ("#ff7b72", "#c4202b"),
-    "series0": ("#56b4e9", "#0069a8"),
-    "series1": ("#f0a830", "#c25400"),
-    "series2": ("#3ecf9e", "#00805d"),
-    "series3": ("#e58cc0", "#b03a85"),
-    "series4": ("#e8e06a", "#7d7500"),
-    "series5": ("#a89bff", "#5b47c9"),
-    "series6": ("#ff8a6b", "#8a4b2d"),
     "cursor": ("on #2b4668", "on #c9dff7"),
     "chosen": ("on #232c3a", "on #e3e8ef"),
 }
@@ -51,12 +44,22 @@ _BADGES = {
     "heat3": "#101010 on #5ec962",
     "heat4": "#101010 on #fde725",
 }
+_GROUNDS = Colour("#12161d", "#ffffff")
+_FADING = 0.4
+
+
+def ink_of(colour: Colour, *, faint: bool = False) -> str:
+    """A curve's colour, or that colour faded towards the ground."""
+    return "/".join(blend(pair, _FADING * faint) for pair in zip(colour, _GROUNDS, strict=True))
 
 
 @cache
 def style_of(ink: str, dark: bool) -> Style:
-    parts = (_COLOURS[n][not dark] if n in _COLOURS else _BADGES.get(n, n) for n in ink.split())
-    return Style.parse(" ".join(parts))
+    def part(name: str) -> str:
+        pair = name.split("/") if "/" in name else _COLOURS.get(name)
+        return pair[not dark] if pair else _BADGES.get(name, name)
+
+    return Style.parse(" ".join(map(part, ink.split())))
 
 
 def printable(text: str) -> str:

@@ -19,6 +19,7 @@ NUDGE = 1e-9
 
 _PREFIXED = ("V", "A", "Ω", "F", "H", "S", "s", "Hz", "W", "C", "rad/s", "A/µm²", "F/µm²")
 _MARGIN = 0.03
+_FEW_TICKS = 3
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -45,7 +46,8 @@ class Scale:
 
 
 def make_scale(axis: Axis, low: float, high: float, most_ticks: int) -> Scale:
-    """A scale around the places `low` to `high`."""
+    """A scale around the places `low` to `high`, or around the axis's own span."""
+    low, high = axis.span or (low, high)
     least = 0.01 if axis.log else _LEAST_RELATIVE_SPAN * max(abs(low), abs(high)) or 1.0
     margin = max(_MARGIN * (high - low), (least - (high - low)) / 2)
     low, high = low - margin, high + margin
@@ -56,13 +58,15 @@ def make_scale(axis: Axis, low: float, high: float, most_ticks: int) -> Scale:
     ends = (10**low, 10**high) if axis.log else (low, high)
     factor, prefix = _multiple(axis.unit, max(map(abs, ends)))
     values = _round_ticks(*ends, most_ticks)
-    ticks = tuple((math.log10(v) if axis.log else v, f"{v / factor:.5g}") for v in values)
+    if axis.span and most_ticks <= _FEW_TICKS:
+        values = sorted({0.0, *axis.span})
+    ticks = tuple((math.log10(v) if axis.log else v, _plain(v / factor)) for v in values)
     return Scale(_title(axis, prefix), low, high, axis.log, ticks)
 
 
 def _multiple(unit: str, largest: float) -> tuple[float, str]:
     """A prefix, or a power of ten for a unit such as s² or 1/A, where a prefix would mean something else."""
-    if unit in _PREFIXED:
+    if unit in _PREFIXED and 2e-18 <= largest < 1e15:
         return (1.0, "") if unit == "V" and 0.2 < largest < 1e3 else si_prefix(largest / 2)
     if 1e-3 <= largest < 1e5:
         return 1.0, ""
@@ -81,7 +85,12 @@ def _decade_text(place: float, unit: str, is_short: bool) -> str:
         return f"{10**place / factor:.4g}{prefix}"
     exponent = math.floor(place)
     power = f"{round(10 ** (place - exponent))}·{_power_of_ten(exponent)}".removeprefix("1·")
-    return f"{10**place:.5g}" if is_short else power
+    return _plain(10**place) if is_short else power
+
+
+def _plain(value: float) -> str:
+    """Never with an exponent."""
+    return np.format_float_positional(value + 0.0, precision=6, fractional=False, trim="-")
 
 
 def _round_ticks(low: float, high: float, most: int) -> list[float]:
@@ -101,6 +110,12 @@ def places(values: Real, log: bool) -> Real:
     """Where the values lie along the axis, in decades if `log`; NaN for those that it cannot show."""
     values = np.where(np.isfinite(values), values, np.nan)
     return np.log10(np.where(values > 0, values, np.nan)) if log else values
+
+
+def pinned(values: Real, axis: Axis) -> tuple[Real, Real]:
+    """The values within the axis's span, and +1 or −1 for each that lay above or below it."""
+    inside = values if axis.span is None else np.clip(values, *axis.span)
+    return inside, 1.0 * (values > inside) - (values < inside)
 
 
 def _log_ticks(low: float, high: float, most: int) -> list[float]:

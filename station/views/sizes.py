@@ -123,6 +123,13 @@ def _figure(name: str, title: str, law: Law, readings: Mapping[_Size, Reading], 
         intercept, slope = (part.value or 0.0 for part in found.parts)
         x = np.array([0.0, max(point[0] for point in points)])
         series.append(
-            Series("fit", x * scale[0], (intercept + slope * x) * scale[1], "line", group=len(series))
+            Series(
+                "fit",
+                x * scale[0],
+                (intercept + slope * x) * scale[1],
+                "line",
+                group=len(series),
+                models_all=True,
+            )
         )
     return Figure(title, x_axis, y_axis, tuple(series))

@@ -56,11 +56,13 @@ def abcd_elements(y: Complex, omega: Real, fit: Regressions) -> dict[str, Real]:
     determinant = (y11 + y12) * a12
     z_in = a12 / determinant
 
-    rbi_cbci = fit.slope("rbi", omega, a11.imag, OMEGA, Axis("Im A11"))
-    cbc = fit.slope("cbc", omega, (a21 / a11).imag, OMEGA, Axis("Im(A21/A11)", "S"))
-    cpi = -1 / fit.slope("cpi", 1 / omega, z_in.imag, Axis("1/ω", "s"), Axis("Im(A12/|A|)", "Ω"))
-    lower = fit.mean("rbi", (1 / y11).real, Axis("Re(A12/A22)", "Ω"))
-    upper = fit.mean("rbi", z_in.real, Axis("Re(A12/|A|)", "Ω"))
+    rbi_cbci = fit.slope("rbi", omega, a11.imag, OMEGA, Axis("Im A11"), "Rbi·Cbci")
+    cbc = fit.slope("cbc", omega, (a21 / a11).imag, OMEGA, Axis("Im(A21/A11)", "S"), "Cbci + Cbcx")
+    cpi = -1 / fit.slope(
+        "cpi", 1 / omega, z_in.imag, Axis("1/ω", "s"), Axis("Im(A12/|A|)", "Ω"), "Cπ, first estimate"
+    )
+    lower = fit.mean("rbi", (1 / y11).real, Axis("Re(A12/A22)", "Ω"), "Rbi, lower limit")
+    upper = fit.mean("rbi", z_in.real, Axis("Re(A12/|A|)", "Ω"), "Rbi, upper limit")
     *_, limits = islice(rbi_iteration(lower, upper, rbi_cbci, cpi, cbc), _LIMIT_ITERATIONS)
 
     # Both limits neglect Rπ, which the exact relation does not.
@@ -68,9 +70,9 @@ def abcd_elements(y: Complex, omega: Real, fit: Regressions) -> dict[str, Real]:
     a11_line = 1 + 1j * omega * rbi_cbci
     for _ in range(_EXACT_ITERATIONS):
         y_pi = a11_line / (z_in - rbi)
-        gpi = fit.mean("rpi", y_pi.real, Axis("Re Yπ", "S"))
-        cpi = fit.slope("cpi", omega, y_pi.imag, OMEGA, Axis("Im Yπ", "S"))
-        rbi = fit.mean("rbi", (z_in - a11_line / (gpi + 1j * omega * cpi)).real, Axis("Rbi", "Ω"))
+        gpi = fit.mean("rpi", y_pi.real, Axis("Re Yπ", "S"), "Rπ")
+        cpi = fit.slope("cpi", omega, y_pi.imag, OMEGA, Axis("Im Yπ", "S"), "Cπ")
+        rbi = fit.mean("rbi", (z_in - a11_line / (gpi + 1j * omega * cpi)).real, Axis("Rbi", "Ω"), "Rbi")
 
     gm0, tau = transconductance((1 / determinant - 1) * a11_line / (z_in - rbi), omega, fit)
     cbci = rbi_cbci / rbi

@@ -57,7 +57,7 @@ def _capacitances(sweep: PreparedSweep, series: Circuit, bands: Mapping[str, Ban
     fit = Regressions(omega, bands)
     fit.choose("capacitance", high=_LOW_LOSS / (2 * np.pi * sizes.rb * (sizes.cbe + sizes.cbc)))
     emitter, collector = (
-        fit.line("capacitance", omega**2, y.imag / omega, Axis("ω²", "s⁻²"), axis, omega**2)[0].item()
-        for y, axis in ((y11 + y12, _EMITTER), (-y12, _COLLECTOR))
+        fit.line("capacitance", omega**2, y.imag / omega, Axis("ω²", "s⁻²"), axis, omega**2, gives)[0].item()
+        for y, axis, gives in ((y11 + y12, _EMITTER, "Cbep"), (-y12, _COLLECTOR, "Cbcp"))
     )
     return emitter, collector

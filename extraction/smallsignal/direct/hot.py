@@ -29,5 +29,5 @@ def choose_bands(y: Complex, fit: Regressions) -> None:
 
 def transconductance(gm: Complex, omega: Real, fit: Regressions) -> tuple[Real, Real]:
     """gm0 and τ from gm = gm0·exp(−jωτ)."""
-    gm0 = fit.mean("gm", np.abs(gm), Axis("|gm|", "S"))
-    return gm0, -fit.slope("gm", omega, np.angle(gm), OMEGA, Axis("Phase of gm", "rad"))
+    gm0 = fit.mean("gm", np.abs(gm), Axis("|gm|", "S"), "gm0")
+    return gm0, -fit.slope("gm", omega, np.angle(gm), OMEGA, Axis("Phase of gm", "rad"), "τ")

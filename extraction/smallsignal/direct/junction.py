@@ -71,6 +71,8 @@ def fit_junction(voltage: Real, capacitance: Real) -> JunctionLaw | None:
 def junction_figure(
     title: str, x: Axis, y: Axis, voltage: Real, capacitance: Real, law: JunctionLaw
 ) -> Figure:
-    smooth = np.linspace(np.nanmin(voltage), np.nanmax(voltage), 60)
+    known = voltage[np.isfinite(voltage)]
+    # Through the measured voltages too, so that the residuals are exact.
+    smooth = np.union1d(known, np.linspace(known.min(), known.max(), 60))
     series = Series("measured", voltage, capacitance), Series("fit", smooth, law(smooth), "line")
     return Figure(title, x, y, series, f"Fitted by {law}.")

@@ -70,8 +70,10 @@ def _arms(
     z11, z12, z21, z22 = entries(_without_shunts(s_to_z(np.moveaxis(sweep.s, -1, 0)), sweep.jw, shunts))
     values = {}
     for (resistance, inductance, formula), z in zip(_ARMS, (z11 - z12, z22 - z21, z12), strict=True):
-        values[resistance] = fit.mean("resistance", z.real, Axis(f"Re({formula})", "Ω"))
-        values[inductance] = fit.slope("inductance", sweep.omega, z.imag, OMEGA, Axis(f"Im({formula})", "Ω"))
+        values[resistance] = fit.mean("resistance", z.real, Axis(f"Re({formula})", "Ω"), LABELS[resistance])
+        values[inductance] = fit.slope(
+            "inductance", sweep.omega, z.imag, OMEGA, Axis(f"Im({formula})", "Ω"), LABELS[inductance]
+        )
     return values, fit
 
 

@@ -30,6 +30,7 @@ def _dot(a: Real, b: Real) -> Real:
 
 @dataclass(frozen=True, eq=False)
 class _Fit:
+    gives: str
     x: Real
     y: Real
     x_axis: Axis
@@ -42,6 +43,7 @@ class Regressions:
     """The regressions of one sweep. Data may have leading axes, one result each; the first is plotted.
 
     `rows` lets each leading row use only some of a band's points: it maps a point count to their weights.
+    Each regression says which element it `gives`, for its plot's title.
     """
 
     def __init__(
@@ -61,27 +63,27 @@ class Regressions:
         stop = min(self.frequency.size, max(inside.stop, start + fewest))
         self._bands[band] = slice(start, stop), self._rows(stop - start)
 
-    def mean(self, band: str, y: Real, y_axis: Axis) -> Real:
+    def mean(self, band: str, y: Real, y_axis: Axis, gives: str) -> Real:
         inside, weight = self._bands[band]
         level = _dot(weight, y[..., inside]) / weight.sum(-1, keepdims=True)
-        self._fits[y_axis] = _Fit(self.frequency, y, FREQUENCY, level, 0.0, inside)
+        self._fits[y_axis] = _Fit(gives, self.frequency, y, FREQUENCY, level, 0.0, inside)
         return np.asarray(level)
 
-    def slope(self, band: str, x: Real, y: Real, x_axis: Axis, y_axis: Axis) -> Real:
+    def slope(self, band: str, x: Real, y: Real, x_axis: Axis, y_axis: Axis, gives: str) -> Real:
         """Of a line through the origin."""
         inside, weight = self._bands[band]
         lever = weight * x[..., inside]
         slope = _dot(lever, y[..., inside]) / _dot(lever, x[..., inside])
-        self._fits[y_axis] = _Fit(x, y, x_axis, 0.0, slope, inside)
+        self._fits[y_axis] = _Fit(gives, x, y, x_axis, 0.0, slope, inside)
         return slope
 
     def line(
-        self, band: str, x: Real, y: Real, x_axis: Axis, y_axis: Axis, weight: Real
+        self, band: str, x: Real, y: Real, x_axis: Axis, y_axis: Axis, weight: Real, gives: str
     ) -> tuple[Real, Real]:
         """Intercept and slope. `weight` is the inverse variance of `y`, to any scale."""
         inside, rows = self._bands[band]
         intercept, slope = straight_line(x[..., inside], y[..., inside], rows * weight[..., inside])
-        self._fits[y_axis] = _Fit(x, y, x_axis, intercept, slope, inside)
+        self._fits[y_axis] = _Fit(gives, x, y, x_axis, intercept, slope, inside)
         return intercept, slope
 
     def figures(self) -> tuple[Figure, ...]:
@@ -93,7 +95,7 @@ class Regressions:
         line = np.ravel(fit.intercept)[0] + np.ravel(fit.slope)[0] * ends
         low, high = self.frequency[fit.inside.start], self.frequency[fit.inside.stop - 1]
         return Figure(
-            f"{y_axis.label} against {fit.x_axis.label}",
+            f"{fit.gives}: {y_axis.label} against {fit.x_axis.label}",
             fit.x_axis,
             y_axis,
             (Series("measured", x, y), Series("regression", ends, line, "line")),

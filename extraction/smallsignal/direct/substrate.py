@@ -37,8 +37,8 @@ def substrate_network(
     fit.choose("substrate", low=fit.frequency[-1] / 20)
     x, x_axis, weight = omega**-2.0, Axis("1/ω²", "s²"), y_sub.real**4
     quality = y_sub.imag / (omega * y_sub.real)
-    _, k1 = fit.line("substrate", x, quality, x_axis, Axis("Im Ysub/(ω·Re Ysub)", "s"), weight)
-    m2, m1 = fit.line("substrate", x, 1 / y_sub.real, x_axis, Axis("1/Re Ysub", "Ω"), weight)
+    _, k1 = fit.line("substrate", x, quality, x_axis, Axis("Im Ysub/(ω·Re Ysub)", "s"), weight, "Csub, Rbk")
+    m2, m1 = fit.line("substrate", x, 1 / y_sub.real, x_axis, Axis("1/Re Ysub", "Ω"), weight, "Rbk, Cbk")
     csub, rbk = k1 / m1, m1 / k1**2
     values = {"csub": csub, "rbk": rbk, "cbk": csub * (np.sqrt(m2 / rbk) - 1)}
     return {name: graded(name, *value_and_sigma(rows)) for name, rows in values.items()}, fit.figures()
@@ -60,11 +60,11 @@ def iterated_cbep(sweep: PreparedSweep, known: Mapping[str, Estimate], bands: Ma
         y1 = y11 + y12
         axes = Axis("ω²", "s⁻²"), Axis("ω²/Re(Y11 + Y12)", "Ω/s²")
         intercept, slope = fit.line(
-            "feedback", omega**2, omega**2 / y1.real, *axes, (y1.real**2 / omega**2) ** 2
+            "feedback", omega**2, omega**2 / y1.real, *axes, (y1.real**2 / omega**2) ** 2, "Cbep"
         )
         t = np.sqrt(slope / intercept)
         unexplained = y1.imag / omega - t / slope / (1 + (omega * t) ** 2)
-        correction = fit.mean("feedback", unexplained, Axis("Correction to Cbep", "F"))
+        correction = fit.mean("feedback", unexplained, Axis("Correction to Cbep", "F"), "Cbep")
         cbep = cbep + correction
         if not (np.abs(correction) > _STABLE * sweep.sizes.cbe).any():
             break
@@ -82,9 +82,13 @@ def _feedback(y: Complex, omega: Real, re: Value, fit: Regressions) -> Complex:
     y1 = y11 + y12
     z1 = 1 / y1
     fit.choose("feedback", low=fit.frequency[-1] / 8)
-    resistance = fit.mean("feedback", z1.real, Axis("Re 1/(Y11 + Y12)", "Ω")) - re
-    cpi = fit.slope("feedback", omega, -1 / z1.imag, Axis("ω", "rad/s"), Axis("−1/Im 1/(Y11 + Y12)", "S"))
+    resistance = fit.mean("feedback", z1.real, Axis("Re 1/(Y11 + Y12)", "Ω"), "Rbi") - re
+    cpi = fit.slope(
+        "feedback", omega, -1 / z1.imag, Axis("ω", "rad/s"), Axis("−1/Im 1/(Y11 + Y12)", "S"), "Cπ"
+    )
     loss = (y1 * (1 + 1j * omega * re * cpi)).real
-    cbci_by_cpi = fit.slope("feedback", loss, -y12.real, Axis("Re(Y11 + Y12)", "S"), Axis("−Re Y12", "S"))
+    cbci_by_cpi = fit.slope(
+        "feedback", loss, -y12.real, Axis("Re(Y11 + Y12)", "S"), Axis("−Re Y12", "S"), "Cbci/Cπ"
+    )
     rbi = resistance / (1 + cbci_by_cpi)
     return np.asarray(1j * omega * rbi * cbci_by_cpi * cpi * y1)

@@ -10,6 +10,7 @@ from extraction.core.gain import default_spot, ft, h21, unilateral_gain
 from extraction.core.measurements import ROOM_TEMPERATURE, SAME_TEMPERATURE, Dataset, DcCurve, Sweep
 from extraction.core.recognition import is_held
 from extraction.core.roles import REVERSE_BIASED, Role
+from extraction.merit.held import AT_COLLECTOR, Held, held_among, held_by_role
 from extraction.vbic.data.capacitance import ARMS, Capacitances
 from extraction.vbic.data.tables import Points, Spectra, spread
 from extraction.vbic.options import VbicOptions
@@ -26,7 +27,10 @@ _EMPTY = DcCurve(np.empty(0), np.empty(0), np.empty(0), np.empty(0), np.empty(0,
 def curve_points(dataset: Dataset, sign: int) -> Points:
     """Every DC reading that was not in compliance and whose sources are known."""
     temperatures = dataset.temperatures()
-    parts = [_points(curve, k, sign, temperatures) for k, curve in enumerate((*dataset.curves, _EMPTY))]
+    parts = [
+        _points(curve, k, sign, temperatures, held_by_role(curve))
+        for k, curve in enumerate((*dataset.curves, _EMPTY))
+    ]
     points = Points.joined(parts)
     is_read = np.isfinite(points.compressed(np.ones(2))).any(axis=1)
     return points[_can_be_driven(points) & is_read & ~points.has_role(Role.OTHER, *REVERSE_BIASED)]
@@ -42,7 +46,9 @@ def sweep_spectra(dataset: Dataset, sign: int, options: VbicOptions) -> Spectra:
     }
     sweeps, temperatures = list(usable.values()), dataset.temperatures()
     curves = {k: _as_curve(sweep) for k, sweep in usable.items()} | {-1: _EMPTY}
-    bias = Points.joined([_points(curve, k, sign, temperatures) for k, curve in curves.items()])
+    hot = {k: sweep for k, sweep in usable.items() if sweep.role is Role.HOT}
+    held = dict(zip(hot, held_among(list(hot.values()), AT_COLLECTOR), strict=True))
+    bias = Points.joined([_points(curve, k, sign, temperatures, held.get(k)) for k, curve in curves.items()])
 
     count = min(_MOST_FREQUENCIES, max((sweep.frequency.size for sweep in sweeps), default=1))
     frequency, s = (
@@ -86,7 +92,9 @@ def cutoff_frequencies(frequency: Real, s: Complex) -> Real:
         return np.stack([frequency * abs(h21(s)), frequency * np.sqrt(unilateral_gain(s))], axis=-1)
 
 
-def _points(curve: DcCurve, number: int, sign: int, temperatures: Sequence[float]) -> Points:
+def _points(
+    curve: DcCurve, number: int, sign: int, temperatures: Sequence[float], held: Held | None
+) -> Points:
     def column(value: object) -> np.ndarray:
         return np.full(curve.vbe.size, value)
 
@@ -111,6 +119,8 @@ def _points(curve: DcCurve, number: int, sign: int, temperatures: Sequence[float
         ic_scale=column(0.0),
         trust=column(1.0),
         is_reference=column(False),
+        held=column(held.name if held else ""),
+        held_level=column(sign * held.value if held else 0.0),
     )[~curve.in_compliance]
 
 

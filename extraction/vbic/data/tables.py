@@ -24,7 +24,8 @@ class Points:
     A floor is the leakage and noise in a current. Within its `scale`, a current is a small difference of
     large ones, and has no meaningful relative error. `trust` is 1 where VBIC can be expected to hold, and
     less beyond. `ic_with_substrate` marks a collector current that was inferred from the other two.
-    `is_reference` marks the Gummel plot nearest to VCB = 0 at each temperature.
+    `is_reference` marks the Gummel plot nearest to VCB = 0 at each temperature. `held` names what
+    the sources kept at `held_level` along the curve, or along the family of sweeps, and may be empty.
     """
 
     vbe: Real
@@ -45,6 +46,8 @@ class Points:
     ic_scale: Real
     trust: Real
     is_reference: Mask
+    held: NDArray[np.str_]
+    held_level: Real
 
     def __len__(self) -> int:
         return len(self.vbe)

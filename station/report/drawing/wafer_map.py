@@ -3,12 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from matplotlib import colormaps
-from matplotlib.colors import to_hex
-
 from extraction.core.units import format_quantity
 from station.core.specs import RESULT_LABELS, RESULT_UNITS, DeviceResult
+from station.views.die_values import beyond, die_number
 from station.views.layers import Statistic
+from station.views.looks import blend
 
 _VERDICTS = {
     "pass": ("#bfe3cf", "✓"),
@@ -18,6 +17,7 @@ _VERDICTS = {
     "dead": ("#59636e", "†"),
 }
 _NO_VALUE = "#eceff2"
+_DARK_TO_LIGHT = ("#482475", "#375a8c", "#23898e", "#2eb37c", "#8ed645", "#f1e51d")
 _RANGE = 3.0  # spreads either side of the mean, so that an outlier does not take all the contrast
 _WIDEST_WITH_NUMBERS = 9  # dies
 _WIDEST_WITH_GAPS = 40
@@ -60,7 +60,9 @@ def verdict_map(results: Sequence[DeviceResult]) -> WaferMap:
     return _laid_out("Verdict", results, looks, keys, graded=False)
 
 
-def value_map(results: Sequence[DeviceResult], name: str, statistic: Statistic) -> WaferMap:
+def value_map(
+    results: Sequence[DeviceResult], name: str, statistic: Statistic, limits: Sequence[float] = ()
+) -> WaferMap:
     """From dark to light, which a printer without colour keeps. An arrow marks a value beyond the scale."""
     reach = _RANGE * statistic.spread or statistic.high - statistic.low
     low, high = max(statistic.low, statistic.mean - reach), min(statistic.high, statistic.mean + reach)
@@ -75,10 +77,11 @@ def value_map(results: Sequence[DeviceResult], name: str, statistic: Statistic) 
             return _NO_VALUE, "†" if result.verdict == "dead" else "–", False, "no value"
         value = result.values[name]
         share = min(1.0, max(0.0, (value - low) / (high - low))) if high > low else 0.5
-        arrow = "▲" if value > high else "▼" if value < low else ""
+        arrow = beyond(value, low, high)
         bound = "≥" * (name in result.lower_bounds)
-        text = f"{bound or arrow}{float(f'{value / factor:.3g}'):g}" if has_room else arrow
-        return _shade(share), text, share < 0.55, bound + format_quantity(value, unit)
+        text = f"{arrow}{bound}{die_number(value, factor, 3, limits)}" if has_room else arrow
+        tip = f"{bound}{die_number(value, factor, 4, limits)} {shown_unit}".strip()
+        return _shade(share), text, share < 0.55, tip
 
     ends = {0: format_quantity(low, unit), 8: format_quantity(high, unit)}
     keys = tuple((_shade(step / 8), ends.get(step, "")) for step in range(9))
@@ -87,7 +90,7 @@ def value_map(results: Sequence[DeviceResult], name: str, statistic: Statistic) 
 
 
 def _shade(share: float) -> str:
-    return to_hex(colormaps["viridis"](0.1 + 0.88 * share))
+    return blend(_DARK_TO_LIGHT, share)
 
 
 def _places(results: Sequence[DeviceResult]) -> tuple[list[int], list[int]]:

@@ -14,6 +14,7 @@ Cells = tuple[NDArray[np.intp], NDArray[np.intp]]
 _BRAILLE = 0x2800
 _DOT_BITS = np.array([[0x01, 0x08], [0x02, 0x10], [0x04, 0x20], [0x40, 0x80]], dtype=np.uint32)
 _FAINT = ("grid", "dim")
+_BESIDE = np.array([(0, 1), (-1, 0), (1, 0), (0, -1)])  # rows and columns, the best first
 
 
 class Canvas:
@@ -39,8 +40,7 @@ class Canvas:
 
     def blobs(self, x: Real, y: Real, ink: str) -> None:
         """Two by two dots around each place."""
-        dx, dy = np.array([-1, -1, 1, 1]) / (4 * self.width), np.array([-1, 1, -1, 1]) / (8 * self.height)
-        self.dots(np.add.outer(x, dx).ravel(), np.add.outer(y, dy).ravel(), ink)
+        self.dots(*self._around(x, y), ink)
 
     def strokes(self, x0: Real, y0: Real, x1: Real, y1: Real, ink: str) -> Cells:
         """A straight line from each (x0, y0) to its (x1, y1)."""
@@ -65,6 +65,24 @@ class Canvas:
         self._glyphs[cells] = ord(glyph)
         self._inks[cells] = self._number(ink)
 
+    def clear(self, x: Real, y: Real) -> None:
+        """Empties the cells that blobs at these places would touch."""
+        self._dots[self.cells(*self._around(x, y))] = 0
+
+    def tag(self, cells: Cells, glyph: str, ink: str) -> None:
+        """In a free cell beside these: where other curves are fewest, and of those the farthest right."""
+        taken = np.pad((self._dots > 0) & (self._inks >= len(_FAINT)) | (self._glyphs > 0), 1)
+        others = np.pad(taken, 1).astype(int)
+        others[cells[0] + 2, cells[1] + 2] = 0
+        rows, columns = ((_BESIDE[:, [k]] + cells[k]).ravel() for k in (0, 1))
+        inside = (rows >= 0) & (rows < self.height) & (columns >= 0) & (columns < self.width)
+        free = inside & ~taken[rows + 1, columns + 1]
+        rows, columns = rows[free], columns[free]
+        if rows.size:
+            crowd = sum(others[rows + 2 + i, columns + 2 + j] for i in (-1, 0, 1) for j in (-1, 0, 1))
+            best = np.argmin(crowd * self.width - columns)
+            self.stamp((rows[[best]], columns[[best]]), glyph, ink)
+
     def lines(self) -> list[Line]:
         braille = np.where(self._dots > 0, _BRAILLE + self._dots, ord(" "))
         codes = np.where(self._glyphs > 0, self._glyphs, braille).astype("<u4")
@@ -74,6 +92,10 @@ class Canvas:
             edges = [0, *((inks[1:] != inks[:-1]).nonzero()[0] + 1).tolist(), self.width]
             lines.append([(text[a:b], self._ink_names[inks[a]]) for a, b in pairwise(edges)])
         return lines
+
+    def _around(self, x: Real, y: Real) -> tuple[Real, Real]:
+        dx, dy = np.array([-1, -1, 1, 1]) / (4 * self.width), np.array([-1, 1, -1, 1]) / (8 * self.height)
+        return np.add.outer(x, dx).ravel(), np.add.outer(y, dy).ravel()
 
     def _dot_indices(self, x: Real, y: Real) -> Cells:
         inside = (np.abs(x - 0.5) <= 0.5 + NUDGE) & (np.abs(y - 0.5) <= 0.5 + NUDGE)

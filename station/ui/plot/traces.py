@@ -1,88 +1,77 @@
-"""A figure's series on a canvas, and their legend."""
+"""A figure's curves on a canvas. Points and lines alike are placed to the dot, never to the cell."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from extraction.core.arrays import Real
-from extraction.core.figure import Series
-from station.ui.ink import SERIES_INKS, Line, width_of
+from extraction.core.arrays import Mask, Real
+from extraction.core.figure import Figure, Series
+from station.ui.ink import ink_of
 from station.ui.plot.canvas import Canvas, Cells
-from station.views.axes import CHOSEN, Scale
+from station.views.axes import CHOSEN, Scale, pinned
+from station.views.looks import Curve
 
-_MODEL: Line = [(" ─ model", "dim")]
-_MARKERS = "ox+*#%="
-_MARKER_SPACING = 5  # cells across; a row counts as two
+_BLOB_ROOM = 4  # dots between two points, below which their blobs would run together
 _CELLS_PER_BLOB = 12
+_CELLS_PER_POINT = 3  # across; with fewer, a curve is dense
 _BAR_SPACING = 3  # cells
 
 
-def draw_series(canvas: Canvas, series: Sequence[Series], x: Scale, y: Scale) -> None:
-    """A model is a line, and its data are markers: a few where they lie on the line, and all elsewhere.
-
-    In a figure without a model, data are dots, which place them more finely, joined where they form a curve.
-    """
-    _error_bars(canvas, [s for s in series if s.sigma is not None], x, y)
-    modelled: dict[int, np.ndarray] = {}
-    for line in (s for s in series if s.style == "line"):
-        covered = modelled.setdefault(line.group, np.zeros((canvas.height, canvas.width), dtype=bool))
-        covered[canvas.curve(x.fraction(line.x), y.fraction(line.y), _ink(line))] = True
-    measured = [s for s in series if s.style == "points"]
-    is_sparse = sum(s.x.size for s in measured) * _CELLS_PER_BLOB <= canvas.width * canvas.height
-    for data in measured:
-        across, up, ink = x.fraction(data.x), y.fraction(data.y), _ink(data)
-        if data.group == CHOSEN:
-            canvas.stamp(canvas.cells(across, up), "◆", "bold")
-        elif data.group in modelled:
-            canvas.stamp(_thinned(canvas.cells(across, up), modelled[data.group]), _marker(data), ink)
-        else:
-            is_joined = not modelled and _is_one_sweep(across)
-            has_room = data.x.size * _MARKER_SPACING <= canvas.width if is_joined else is_sparse
-            (canvas.blobs if has_room else canvas.dots)(across, up, ink)
-            if is_joined:
-                canvas.curve(across, up, ink)
-
-
-def legend_entries(series: Sequence[Series]) -> list[Line]:
-    """A line that is named after its data, as "Ic model" is, shares one entry with the other such lines."""
-    modelled = {s.group for s in series if s.style == "line"}
-    series = [replace(s, label="") if s.style == "line" and s.label.endswith(" model") else s for s in series]
-    entries: dict[str, Line] = {}
-    for s in series:
-        symbol = "─" if s.style == "line" else _marker(s) if s.group in modelled else "•"
-        if s.label:
-            entries.setdefault(s.label, [(f" {symbol} ", _ink(s)), (s.label, "dim")])
-    if modelled and not any(s.label for s in series if s.style == "line"):
-        entries["model"] = _MODEL
-    return list(entries.values())
+def draw_curves(
+    canvas: Canvas, figure: Figure, curves: Sequence[Curve], x: Scale, y: Scale, letters: Mapping[Curve, str]
+) -> None:
+    """A model is a faint line under its bright points. Points that have no model are joined into a curve."""
+    measured = [curve.points for curve in curves if curve.points]
+    _error_bars(canvas, [s for s in measured if s.sigma is not None], x, y)
+    has_lines = any(curve.line for curve in curves)
+    covered: dict[Curve, Cells] = {}
+    for curve in curves:
+        if curve.line:
+            values, _ = pinned(curve.line.y, figure.y)
+            ink = ink_of(curve.colour, faint=bool(curve.points))
+            covered[curve] = canvas.curve(x.fraction(curve.line.x), y.fraction(values), ink)
+    has_room = sum(s.x.size for s in measured) * _CELLS_PER_BLOB <= canvas.width * canvas.height
+    placed = {c: _placed(canvas, c, c.points, figure, x, y) for c in curves if c.points}
+    for across, up in placed.values():
+        if has_lines and across.size * _CELLS_PER_POINT <= canvas.width:
+            canvas.clear(across, up)  # on its line, a point would be no more than a bump
+    for curve, (across, up) in placed.items():
+        ink, is_sparse = ink_of(curve.colour), across.size * _CELLS_PER_POINT <= canvas.width
+        covered[curve] = canvas.dots(across, up, ink)
+        is_joined = not has_lines and figure.y.span is None and _is_one_sweep(across)
+        if is_joined:
+            covered[curve] = canvas.curve(across, up, ink)
+        if is_sparse or (has_room and not (is_joined or has_lines)):
+            large = _alone(canvas, across, up)
+            canvas.blobs(across[large], up[large], ink)
+    for mark in (series for series in figure.series if series.group == CHOSEN):
+        canvas.stamp(canvas.cells(x.fraction(mark.x), y.fraction(mark.y)), "◆", "bold")
+    for curve, letter in letters.items():
+        canvas.tag(covered[curve], letter, f"{ink_of(curve.colour)} bold")
 
 
-def legend(series: Sequence[Series], width: int) -> Line:
-    """As many entries as fit in `width`, and the count of the rest."""
-    entries = legend_entries(series)
-    if sum(map(width_of, entries)) > width and _MODEL in entries:
-        entries.remove(_MODEL)
-    line: Line = []
-    for shown, entry in enumerate(entries):
-        left = len(entries) - shown
-        if width_of(line + entry) + (4 if left > 1 else 0) > width:
-            return [*line, (f" +{left}", "dim")] if line else []
-        line += entry
-    return line
-
-
-def _ink(series: Series) -> str:
-    return SERIES_INKS[series.group % len(SERIES_INKS)]
-
-
-def _marker(series: Series) -> str:
-    return _MARKERS[series.group % len(_MARKERS)]
+def _placed(
+    canvas: Canvas, curve: Curve, series: Series, figure: Figure, x: Scale, y: Scale
+) -> tuple[Real, Real]:
+    """The fractions of the points within the axis. Those beyond it are drawn here, as arrows at its ends."""
+    values, beyond = pinned(series.y, figure.y)
+    across, up = x.fraction(series.x), y.fraction(values)
+    for side, arrow in ((1, "▲"), (-1, "▼")) if beyond.any() else ():
+        canvas.stamp(canvas.cells(across[beyond == side], up[beyond == side]), arrow, ink_of(curve.colour))
+    return across, np.where(beyond == 0, up, np.nan)
 
 
 def _is_one_sweep(across: Real) -> bool:
     steps = np.diff(across[np.isfinite(across)])
     return bool((steps > 0).all() or (steps < 0).all())
+
+
+def _alone(canvas: Canvas, across: Real, up: Real) -> Mask:
+    """Those whose blobs would touch no other."""
+    apart = np.maximum(
+        2 * canvas.width * np.abs(across[:, None] - across), 4 * canvas.height * np.abs(up[:, None] - up)
+    )
+    return np.asarray((apart < _BLOB_ROOM).sum(axis=1) == 1)
 
 
 def _error_bars(canvas: Canvas, series: Sequence[Series], x: Scale, y: Scale) -> None:
@@ -98,16 +87,3 @@ def _error_bars(canvas: Canvas, series: Sequence[Series], x: Scale, y: Scale) ->
     _, first = np.unique(across[longest_first] * canvas.width // _BAR_SPACING, return_index=True)
     shown = longest_first[first]
     canvas.strokes(across[shown], low[shown], across[shown], high[shown], "dim")
-
-
-def _thinned(cells: Cells, covered: np.ndarray) -> Cells:
-    near = covered.copy()
-    near[:, 1:] |= covered[:, :-1]
-    near[:, :-1] |= covered[:, 1:]
-    kept: list[tuple[int, int]] = []
-    for row, column in dict.fromkeys(zip(cells[0].tolist(), cells[1].tolist(), strict=True)):
-        distance = abs(column - kept[-1][1]) + 2 * abs(row - kept[-1][0]) if kept else _MARKER_SPACING
-        if distance >= _MARKER_SPACING or not near[row, column]:
-            kept.append((row, column))
-    rows, columns = np.array(kept, dtype=np.intp).reshape(-1, 2).T
-    return rows, columns

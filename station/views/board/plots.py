@@ -8,13 +8,16 @@ from extraction.core.figure import Figure
 from extraction.core.roles import Role
 from extraction.smallsignal.names import LABELS
 from extraction.smallsignal.results import PointResult
+from station.events import CardExtracted
 from station.views.axes import CHOSEN
 from station.views.board.board import Board
 from station.views.board.results import SiteResults
 from station.views.figures import sweep
 from station.views.figures.bias import FIGURES_OF_MERIT, against_bias, bias_dependent_names
 from station.views.figures.calibration import correction_figures
+from station.views.figures.card import card_figures, step_figures
 from station.views.figures.dc import dc_figures
+from station.views.titles import at_temperature, told_apart
 
 _MOST_DRAWN = 1000  # more would keep the keys waiting
 _GOLDEN_RATIO = (5**0.5 - 1) / 2
@@ -75,30 +78,28 @@ def bias_plots(board: Board) -> list[Plot]:
     ]
     key = found, found.revision, against, chosen
     return [
-        Plot(LABELS[name], key, partial(_marked, found, name, against, chosen))
+        _of_site(board, Plot(LABELS[name], key, partial(_marked, found, name, against, chosen)))
         for name in dict.fromkeys((*FIGURES_OF_MERIT, *bias_dependent_names(sample)))
     ]
 
 
 def dc_plots(board: Board) -> list[Plot]:
-    return _ready(_dc_figures(board.site_results.curves, board.site_results.device.area))
+    figures = _dc_figures(board.site_results.curves, board.site_results.device.area)
+    return [_of_site(board, plot) for plot in _ready(figures)]
 
 
 def regression_plots(board: Board) -> list[Plot]:
-    return _ready(dict.fromkeys(board.site_results.figures.values()))
+    return [_of_site(board, plot) for plot in _ready(dict.fromkeys(board.site_results.figures.values()))]
 
 
 def vbic_plots(board: Board) -> list[Plot]:
     card = board.results.cards.get(board.site.device)
-    if card is None:
-        return []
-    against_data = [figure for error in card.result.errors for figure in error.figures]
-    return _ready(against_data + [figure for step in card.result.steps for figure in step.figures])
+    return _ready(_card_figures(card)) if card else []
 
 
 def power_plots(board: Board) -> list[Plot]:
     power = board.power
-    return _ready(power.figures) if power else []
+    return _ready(_power_figures(power.figures)) if power else []
 
 
 def calibration_plots(board: Board) -> list[Plot]:
@@ -114,6 +115,19 @@ def _latest_regressions(board: Board, role: Role) -> list[Plot]:
 
 def _ready(figures: Iterable[Figure]) -> list[Plot]:
     return [Plot(figure.title, figure, partial(replace, figure)) for figure in figures]
+
+
+def _of_site(board: Board, plot: Plot) -> Plot:
+    """With the temperature in its title, where the run or the files have several."""
+    temperature = board.site.temperature
+    if all(site.temperature in (None, temperature) for site in board.results.sites):
+        return plot
+    return Plot(plot.name, (plot.key, temperature), lambda: at_temperature(plot.make(), temperature))
+
+
+@lru_cache(maxsize=1)
+def _card_figures(card: CardExtracted) -> tuple[Figure, ...]:
+    return card_figures(card.result.errors) + step_figures(card.result.steps)
 
 
 def _uncaptioned(make: Callable[[PointResult], Figure], point: PointResult) -> Figure:
@@ -146,4 +160,5 @@ def _against_bias(found: SiteResults, _revision: int, name: str, against: str) -
 
 
 _correction_figures = lru_cache(maxsize=1)(correction_figures)
+_power_figures = lru_cache(maxsize=1)(told_apart)
 _dc_figures = lru_cache(maxsize=1)(dc_figures)

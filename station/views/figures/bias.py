@@ -1,7 +1,7 @@
 """Extracted values against bias."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from extraction.core.arrays import Real
 from extraction.core.estimate import Estimate, Status
 from extraction.core.figure import Axis, Figure, Series
 from extraction.core.units import SQUARE_MICRON, format_quantity
+from extraction.merit.held import AT_BASE, AT_COLLECTOR, Circumstances, Held, Name, held_among, names_of
 from extraction.smallsignal.names import COMBINATIONS, EXTRINSIC, INTRINSIC, LABELS, UNITS
 from extraction.smallsignal.peak import ft_curve
 from extraction.smallsignal.results import PointResult
@@ -17,8 +18,6 @@ BIAS_AXES = ("ic", "jc", "vbe", "vce", "ib")
 
 FIGURES_OF_MERIT = ("ft", "fmax", "e_tot")
 _ESTIMATED = (*COMBINATIONS, *INTRINSIC, *EXTRINSIC)
-_SAME_VOLTAGE = 0.04  # V: wide enough for the drop along the leads
-_MOST_FAMILIES = 6
 _LOG_ABOVE_SPAN = 100.0
 
 
@@ -42,10 +41,9 @@ def against_bias(
     y = np.where(failed, np.nan, np.array([e.value for e in estimates], dtype=float))
     sigma = np.array([e.sigma for e in estimates], dtype=float)
     x, x_axis = _abscissa(points, against, area)
-    families = _families(points) if against != "vce" else {"": np.arange(len(points))}
     series = tuple(
-        Series(label, x[members], y[members], sigma=sigma[members], group=group)
-        for group, (label, members) in enumerate(families.items())
+        Series(held.label, x[members], y[members], sigma=sigma[members], group=group, family=held.family)
+        for group, (held, members) in enumerate(_families(points, against))
     )
     known = y[np.isfinite(y)]
     is_wide = bool(known.size and known.min() > 0 and known.max() > _LOG_ABOVE_SPAN * known.min())
@@ -77,7 +75,8 @@ def _estimate(point: PointResult, name: str) -> Estimate:
 def _abscissa(points: Sequence[PointResult], name: str, area: float | None) -> tuple[Real, Axis]:
     values = np.array([getattr(point.bias, "ic" if name == "jc" else name) for point in points], dtype=float)
     if np.isnan(values).all():  # files that hold no DC readings
-        return np.arange(1.0, len(points) + 1), Axis("Sweep")
+        numbers = [point.point or place + 1 for place, point in enumerate(points)]
+        return np.array(numbers, dtype=float), Axis("Sweep")
     if name == "jc":
         return collector_axis(values, area)
     is_current = UNITS[name] == "A"
@@ -91,26 +90,16 @@ def collector_axis(ic: Real, area: float | None) -> tuple[Real, Axis]:
     return np.abs(ic), Axis("Ic", "A", log=True)
 
 
-def _families(points: Sequence[PointResult]) -> dict[str, np.ndarray]:
-    """The indices of the points that share one VCE or one VCB, taking the largest such family first."""
-    vce = np.array([point.bias.vce for point in points], dtype=float)
-    held = {"VCE": vce, "VCB": vce - np.array([point.bias.vbe for point in points], dtype=float)}
-    left = np.arange(len(points))
-    found: list[tuple[str, float, np.ndarray]] = []
-    while left.size and len(found) < _MOST_FAMILIES:
-        candidates = {name: left[_largest_cluster(voltage[left])] for name, voltage in held.items()}
-        name = max(candidates, key=lambda n: candidates[n].size)
-        if not candidates[name].size:
-            break
-        found.append((name, round(float(np.median(held[name][candidates[name]])), 2) + 0.0, candidates[name]))
-        left = np.setdiff1d(left, candidates[name])
-    found.sort(key=lambda family: family[:2])
-    families = {f"{name} {voltage:g} V": members for name, voltage, members in found}
-    return families | {"other" if found else "": left} if left.size else families
-
-
-def _largest_cluster(voltage: Real) -> np.ndarray:
-    ordered = np.sort(voltage[np.isfinite(voltage)])
-    counts = np.searchsorted(ordered, ordered + _SAME_VOLTAGE, side="right") - np.arange(ordered.size)
-    lowest = ordered[np.argmax(counts)] if ordered.size else math.nan
-    return np.flatnonzero((voltage >= lowest) & (voltage <= lowest + _SAME_VOLTAGE))
+def _families(points: Sequence[PointResult], against: str) -> Iterator[tuple[Name, list[int]]]:
+    """The points that share a level at the terminal that the axis leaves alone, or else at the other."""
+    held = held_among(points, AT_BASE if against == "vce" else AT_COLLECTOR)
+    if len(points) > 2 and len(set(held)) == len(points):
+        other = held_among(points, AT_COLLECTOR if against == "vce" else AT_BASE)
+        held = other if any(other) and len(set(other)) < len(points) else held
+    members: dict[Held | None, list[int]] = {}
+    for place, level in enumerate(held):
+        members.setdefault(level, []).append(place)
+    levels = list(members)
+    for name in names_of([Circumstances(level) for level in levels]):
+        is_unknown = not name.label and len(levels) > 1
+        yield name._replace(label="bias not known") if is_unknown else name, members[levels[name.place]]

@@ -1,70 +1,91 @@
 """Measured DC curves. Readings in compliance are left out, but for those that end a breakdown curve."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from extraction.core.arrays import Real
 from extraction.core.figure import Axis, Figure, Series
-from extraction.core.measurements import DcCurve
-from extraction.core.roles import Role
-from extraction.core.units import format_quantity
-from extraction.merit.blocking import output_if_on
+from extraction.core.measurements import Dataset, DcCurve
+from extraction.core.roles import REVERSE_BIASED, Role
+from extraction.merit.blocking import blocking_curves, output_if_on
+from extraction.merit.held import Circumstances, held_by_role, names_of
 from station.views.figures.bias import collector_axis
-from station.views.figures.breakdown import reverse_figures
+from station.views.figures.breakdown import reverse_figure
+from station.views.titles import at_temperature, told_apart
+
+Column = Callable[[DcCurve], Real]
 
 _POLE = 5.0  # times the median
+_CURRENT = Axis("Current", "A", log=True)
+_VBE, _VCE = Axis("VBE", "V"), Axis("VCE", "V")
+_BOTH: dict[str, Column] = {"Ic": lambda c: np.abs(c.ic), "Ib": lambda c: np.abs(c.ib)}
+_OF_KNOWN_KIND = (Role.GUMMEL, Role.REVERSE_GUMMEL, Role.OUTPUT, Role.FLYBACK)
 
 
 def dc_figures(curves: Sequence[DcCurve], area: float | None = None) -> tuple[Figure, ...]:
-    """The plots that have data. With the emitter's `area`, the current gain is against Jc."""
-    curves = [output_if_on(curve) for curve in curves]
+    """Every curve is in one at least. With the emitter's `area`, the current gain is against Jc."""
+    parts = Dataset(curves=tuple(output_if_on(curve) for curve in curves if curve.vbe.size)).by_temperature()
+    figures = [
+        at_temperature(figure, temperature if len(parts) > 1 else None)
+        for temperature, part in parts.items()
+        for figure in _at_one_temperature(part.curves, area)
+        if figure.series
+    ]
+    return told_apart(figures, [[] for _ in figures])
+
+
+def _at_one_temperature(curves: Sequence[DcCurve], area: float | None) -> Iterator[Figure]:
+    usual = [curve for curve in curves if curve.role in _OF_KNOWN_KIND and not curve.in_compliance.all()]
 
     def having(role: Role) -> list[DcCurve]:
-        return [curve for curve in curves if curve.role is role and curve.vbe.size]
+        return [curve for curve in usual if curve.role is role]
 
-    outputs = having(Role.OUTPUT)
-    at_vbe = [curve for curve in outputs if curve.base_forced == "voltage"]
-    others = having(Role.OTHER) + having(Role.HOT)
-    figures = (
-        _gummel(having(Role.GUMMEL)),
-        _output([curve for curve in outputs if curve.base_forced == "current"], "Ib"),
-        _output(at_vbe, "VBE"),
-        _current_gain(having(Role.GUMMEL), area),
-        _base_current(at_vbe),
-        _reverse_gummel(having(Role.REVERSE_GUMMEL)),
-        _flyback(having(Role.FLYBACK)),
-        *reverse_figures(curves),
-        *(
-            _as_swept([c for c in others if c.source == source])
-            for source in dict.fromkeys(c.source for c in others)
-        ),
-    )
-    return tuple(figure for figure in figures if figure.series)
-
-
-def _gummel(curves: list[DcCurve]) -> Figure:
-    series = [_series("Ic", c, c.vbe, np.abs(c.ic), 0) for c in curves]
-    series += [_series("Ib", c, c.vbe, np.abs(c.ib), 1) for c in curves]
-    return Figure("Gummel plot", Axis("VBE", "V"), Axis("Current", "A", log=True), tuple(series))
+    gummels, outputs = _by_held(having(Role.GUMMEL)), _by_held(having(Role.OUTPUT))
+    for held, own in gummels.items():
+        title = f"Gummel plot at fixed {held}" if held and len(gummels) > 1 else "Gummel plot"
+        yield Figure(title, _VBE, _CURRENT, _family(own, lambda c: c.vbe, _BOTH))
+    for held, own in sorted(outputs.items()):
+        title = f"Output curves at forced {held}" if held else "Output curves"
+        yield Figure(title, _VCE, Axis("Ic", "A"), _family(own, lambda c: c.vce, {"": lambda c: c.ic}))
+    yield _current_gain(having(Role.GUMMEL), area)
+    yield _base_current([curve for curve in outputs.get("VBE", ()) if np.isfinite(curve.ib).any()])
+    reverse: dict[str, Column] = {"Ie": lambda c: np.abs(c.ib + c.ic), "Ib": _BOTH["Ib"]}
+    series = _family(having(Role.REVERSE_GUMMEL), lambda c: c.vbe - c.vce, reverse)
+    yield Figure("Reverse Gummel plot", Axis("VBC", "V"), _CURRENT, series)
+    series = _family(having(Role.FLYBACK), lambda c: c.ib, {"": lambda c: c.vce})
+    yield Figure("Flyback", Axis("Ib", "A"), _VCE, series)
+    drawn = set(usual)
+    for role in REVERSE_BIASED:
+        blocking = blocking_curves(Dataset(curves=tuple(c for c in curves if c.role is role)), None)
+        drawn |= {curve.original for curve in blocking if curve.voltage.size}
+        yield reverse_figure(role, blocking)
+    rest = [curve for curve in curves if curve not in drawn]
+    for source in dict.fromkeys(curve.source for curve in rest):
+        yield as_swept([curve for curve in rest if curve.source == source])
 
 
-def _reverse_gummel(curves: list[DcCurve]) -> Figure:
-    series = [_series("Ie", c, c.vbe - c.vce, np.abs(c.ib + c.ic), 0) for c in curves]
-    series += [_series("Ib", c, c.vbe - c.vce, np.abs(c.ib), 1) for c in curves]
-    return Figure("Reverse Gummel plot", Axis("VBC", "V"), Axis("Current", "A", log=True), tuple(series))
+def _by_held(curves: Sequence[DcCurve]) -> dict[str, list[DcCurve]]:
+    found: dict[str, list[DcCurve]] = {}
+    for curve in curves:
+        held = held_by_role(curve)
+        found.setdefault(held.name if held else "", []).append(curve)
+    return found
 
 
 def _current_gain(curves: list[DcCurve], area: float | None) -> Figure:
-    series = []
-    for group, curve in enumerate(curves):
-        beta = np.divide(curve.ic, curve.ib, out=np.full(curve.ic.shape, np.nan), where=_above_noise(curve))
-        series.append(_series("", curve, collector_axis(curve.ic, area)[0], beta, group))
+    def beta(curve: DcCurve) -> Real:
+        gain = np.full(curve.ic.shape, np.nan)
+        np.divide(curve.ic, curve.ib, out=gain, where=_above_noise(curve))
+        return gain
+
+    series = _family(curves, lambda c: collector_axis(c.ic, area)[0], {"": beta})
     # Where avalanche cancels Ib, β has a pole, which would flatten the rest on a linear axis.
     known = np.concatenate([[], *(s.y[np.isfinite(s.y)] for s in series)])
     has_pole = bool(known.size and known.max() > _POLE * np.median(known))
     _, x_axis = collector_axis(np.empty(0), area)
-    return Figure("Current gain", x_axis, Axis("β", log=has_pole), tuple(series))
+    return Figure("Current gain", x_axis, Axis("β", log=has_pole), series)
 
 
 def _above_noise(curve: DcCurve) -> np.ndarray:
@@ -77,44 +98,37 @@ def _above_noise(curve: DcCurve) -> np.ndarray:
     return np.asarray((np.abs(curve.ic) > floor) & (curve.ib * curve.ic > 0))
 
 
-def _output(curves: list[DcCurve], held: str) -> Figure:
-    series = []
-    for group, curve in enumerate(curves):
-        level, unit = (curve.ib, "A") if held == "Ib" else (curve.vbe, "V")
-        label = format_quantity(float(np.median(level)), unit, digits=3)
-        series.append(_series(label, curve, curve.vce, curve.ic, group))
-    return Figure(f"Output curves at forced {held}", Axis("VCE", "V"), Axis("Ic", "A"), tuple(series))
-
-
 def _base_current(curves: list[DcCurve]) -> Figure:
-    series = tuple(
-        _series(format_quantity(float(np.median(c.vbe)), "V", digits=3), c, c.vce, np.abs(c.ib), group)
-        for group, c in enumerate(curves)
-        if np.isfinite(c.ib).any()
-    )
+    series = _family(curves, lambda c: c.vce, {"": _BOTH["Ib"]})
     caption = "A notch is where Ib changes sign: BVCEO."
-    return Figure(
-        "Base current at forced VBE", Axis("VCE", "V"), Axis("|Ib|", "A", log=True), series, caption
-    )
+    return Figure("Base current at forced VBE", _VCE, Axis("|Ib|", "A", log=True), series, caption)
 
 
-def _as_swept(curves: list[DcCurve]) -> Figure:
-    """Curves of no known kind: both currents against the voltage that moves most."""
-    name = max(("vbe", "vce"), key=lambda n: np.nan_to_num(np.ptp(getattr(curves[0], n))))
-    series = tuple(
-        _series(label, c, getattr(c, name), np.abs(getattr(c, label.lower())), group)
-        for group, label in enumerate(("Ic", "Ib"))
-        for c in curves
-    )
-    return Figure(
-        curves[0].source or "Other", Axis(name.upper(), "V"), Axis("Current", "A", log=True), series
-    )
+def as_swept(curves: Sequence[DcCurve]) -> Figure:
+    """One step or file of no known kind: both currents against the voltage that moves most."""
+    if len(curves) > 1 and all(curve.vbe.size == 1 for curve in curves):  # such as points kept by hand
+        curves = [_joined(curves)]
+    name = max(("vbe", "vce"), key=lambda n: max(np.nan_to_num(np.ptp(getattr(c, n))) for c in curves))
+    count = sum(int(curve.in_compliance.sum()) for curve in curves)
+    caption = f"With the readings in compliance, which are {count}." if count else ""
+    curves = [replace(curve, in_compliance=np.zeros_like(curve.in_compliance)) for curve in curves]
+    series = _family(curves, lambda c: getattr(c, name), _BOTH)
+    return Figure(curves[0].source or "Other", Axis(name.upper(), "V"), _CURRENT, series, caption)
 
 
-def _flyback(curves: list[DcCurve]) -> Figure:
-    series = tuple(_series("", c, c.ib, c.vce, group) for group, c in enumerate(curves))
-    return Figure("Flyback", Axis("Ib", "A"), Axis("VCE", "V"), series)
+def _joined(curves: Sequence[DcCurve]) -> DcCurve:
+    names = ("vbe", "vce", "ib", "ic", "in_compliance")
+    vbe, vce, ib, ic, in_compliance = (np.concatenate([getattr(c, n) for c in curves]) for n in names)
+    return replace(curves[0], vbe=vbe, vce=vce, ib=ib, ic=ic, in_compliance=in_compliance)
 
 
-def _series(label: str, curve: DcCurve, x: Real, y: Real, group: int) -> Series:
-    return Series(label, x[~curve.in_compliance], y[~curve.in_compliance], group=group)
+def _family(curves: Sequence[DcCurve], x: Column, quantities: Mapping[str, Column]) -> tuple[Series, ...]:
+    """Each quantity along each curve, named by what the curve held."""
+    names = names_of([Circumstances(held_by_role(curve), source=curve.source) for curve in curves])
+    series: list[Series] = []
+    for quantity, y in quantities.items():
+        for place, label, family in (name.of(quantity) for name in names):
+            curve = curves[place]
+            free = ~curve.in_compliance
+            series.append(Series(label, x(curve)[free], y(curve)[free], group=len(series), family=family))
+    return tuple(series)

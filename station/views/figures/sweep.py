@@ -22,16 +22,16 @@ def smith_chart(point: PointResult) -> Figure:
         factor = 1.0 if row == column else _factor_to_fit(point.s_measured[:, row, column])
         label = name if factor == 1 else f"{name}×{factor:g}" if factor > 1 else f"{name}/{1 / factor:g}"
         measured = factor * point.s_measured[:, row, column]
-        series.append(Series(label, measured.real, measured.imag, group=group))
+        series.append(Series(label, measured.real, measured.imag, group=group, frequency=point.frequency))
         if point.s_model is not None:
             model = factor * point.s_model[:, row, column]
             series.append(Series("", model.real, model.imag, "line", group=group))
-    return Figure("S-parameters", Axis("Re"), Axis("Im"), tuple(series), describe_bias(point), smith=True)
+    return Figure("S-parameters", Axis("Re"), Axis("Im"), tuple(series), describe_point(point), smith=True)
 
 
 def magnitudes(point: PointResult) -> Figure:
     series = _compare(point, lambda s: {name: _decibels(np.abs(x) ** 2) for name, x in _entries(s).items()})
-    return Figure("Magnitude", _FREQUENCY, Axis("|S|", "dB"), series, describe_bias(point))
+    return Figure("Magnitude", _FREQUENCY, Axis("|S|", "dB"), series, describe_point(point))
 
 
 def phases(point: PointResult) -> Figure:
@@ -42,7 +42,7 @@ def phases(point: PointResult) -> Figure:
             for name, measured in _entries(point.s_measured).items()
         }
 
-    return Figure("Phase", _FREQUENCY, Axis("∠S", "°"), _compare(point, degrees), describe_bias(point))
+    return Figure("Phase", _FREQUENCY, Axis("∠S", "°"), _compare(point, degrees), describe_point(point))
 
 
 def gains(point: PointResult) -> Figure:
@@ -54,6 +54,11 @@ def gains(point: PointResult) -> Figure:
     if "fmax" in point.missing:
         caption += f": {point.missing['fmax']}"
     return Figure("h21 and U", Axis("Frequency", "Hz", log=True), Axis("Gain", "dB"), series, caption)
+
+
+def describe_point(point: PointResult) -> str:
+    """With its number in the run, as the Points table has it."""
+    return ", ".join(filter(None, (f"Point {point.point}" if point.point else "", describe_bias(point))))
 
 
 def describe_bias(point: PointResult) -> str:

@@ -1,15 +1,17 @@
 """Figures as text: values land where their axes say, and no value breaks the drawing."""
 
+import re
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from extraction.core.figure import Axis, Figure, Series
-from station.ui.ink import printable, rich_text, width_of
+from station.ui.ink import ink_of, printable, rich_text, width_of
 from station.ui.plot.chart import draw
-from station.ui.plot.traces import CHOSEN
-from station.views.axes import make_scale
+from station.views.axes import CHOSEN, make_scale
+from station.views.looks import PALETTE
 
 
 def rows_of(figure, width=60, height=20):
@@ -45,20 +47,83 @@ def test_the_smith_chart_is_round_with_inductance_above():
     assert right - left == pytest.approx(2 * (bottom - top), abs=1)
 
 
-def test_markers_crowd_where_the_model_misses():
-    x = np.linspace(0, 1, 200)
+def dots_of(lines, wanted):
+    """The braille dots in that ink, as (across, down)."""
+    bits = {1: (0, 0), 2: (0, 1), 4: (0, 2), 64: (0, 3), 8: (1, 0), 16: (1, 1), 32: (1, 2), 128: (1, 3)}
+    return {
+        (2 * column + across, 4 * row + down)
+        for row, line in enumerate(lines)
+        for column, (glyph, ink) in enumerate((glyph, ink) for text, ink in line for glyph in text)
+        for bit, (across, down) in bits.items()
+        if ink == wanted and "\u2800" <= glyph <= "\u28ff" and ord(glyph) & bit
+    }
 
-    def markers(model):
-        data = series(x, x), series(x, model, style="line")
-        return sum(row.count("o") for row in rows_of(Figure("", Axis("x"), Axis("y"), data))[1:])
 
-    assert markers(1 - x) > 3 * markers(x) > 0
+def above_the_strip(figure, width, height):
+    lines = draw(figure, width, height)
+    return lines[: next((k for k, line in enumerate(lines) if "├" in line[0][0]), None)]
+
+
+@pytest.mark.parametrize("count", [9, 200])
+def test_points_on_their_model_are_drawn_on_its_line_and_others_off_it(count):
+    x = np.linspace(0, 1, count)
+
+    def farthest(miss):
+        data = series(x, x + miss * np.sin(np.pi * x)), series(x, x, style="line")
+        lines = above_the_strip(Figure("", Axis("x"), Axis("y"), data), 76, 22)
+        across, down = np.array(sorted(dots_of(lines, ink_of(PALETTE[0])))).T
+        ends = [(across[at].mean(), down[at].mean()) for at in (slice(4), slice(-4, None))]
+        return np.abs(down - np.interp(across, *zip(*ends, strict=True))).max()
+
+    assert farthest(0.0003) < 1.5 < 4 < farthest(0.1)
+
+
+@pytest.mark.parametrize("size", [(38, 10), (76, 16), (53, 21)])
+def test_eight_over_driven_points_are_drawn_as_eight(size):
+    x = 1 / np.linspace(4e-3, 16e-3, 8)
+    data = series(x, 5 + x / 50), series([0, 250], [5, 10], style="line")
+    lines = above_the_strip(Figure("", Axis("1/IB"), Axis("R"), data), *size)
+    columns = sorted({across for across, _ in dots_of(lines, ink_of(PALETTE[0]))})
+    assert 1 + np.count_nonzero(np.diff(columns) > 1) == 8
+
+
+@pytest.mark.parametrize("smith", [False, True])
+def test_a_fit_has_its_residual_on_a_small_terminal(smith):
+    x = np.linspace(0.1, 0.6, 20)
+    data = series(x, x, frequency=1e9 * x), series(x, 1.02 * x, style="line")
+    rows = rows_of(Figure("", Axis("x"), Axis("y"), data, smith=smith), 76, 15)
+    assert any("model / measured − 1" in row for row in rows)
+
+
+def test_a_letter_stands_by_each_curve_for_those_who_see_no_colour():
+    data = [Series(f"at {k}", np.arange(9.0), np.full(9, k), group=k) for k in range(3)]
+    rows = rows_of(Figure("", Axis("X"), Axis("Y"), tuple(data)))
+    assert "a at 0  b at 1  c at 2" in rows[0]
+    for level, letter in enumerate("abc"):
+        [tick] = [k for k, row in enumerate(rows[1:]) if row.lstrip().startswith(f"{level}┤")]
+        assert place_of(letter, rows[1:])[0] == tick
+
+
+@pytest.mark.parametrize("count", [9, 37, 200])
+def test_many_curves_of_one_quantity_get_a_scale_with_labelled_ends(count):
+    x = np.arange(3.0)
+    data = [Series(f"VBE {600 + k} mV", x, x * k, family="VBE") for k in range(count)]
+    legend = " ".join(rows_of(Figure("", Axis("X"), Axis("Y"), tuple(data)), 36, 8)[:3])
+    assert re.search(rf"VBE 600 mV (abcdefghi|▆+) {599 + count} mV", legend)
+
+
+@given(st.floats(-30, 30), st.floats(0, 12), st.sampled_from(["", "A", "V", "%", "s²"]), st.booleans())
+@settings(derandomize=True, deadline=None)
+def test_no_tick_is_in_a_programmer_s_notation(lowest, decades, unit, log):
+    ends = (lowest, lowest + decades) if log else (10**lowest, 10 ** (lowest + decades))
+    labels = [text for _, text in make_scale(Axis("y", unit, log), *ends, 6).ticks]
+    assert all("e" not in text and len(text) <= 10 for text in labels)
 
 
 def test_an_error_bar_spans_two_sigma():
     data = series([0, 1], [0, 10]), series([0.5], [5], sigma=np.array([2.0]), group=1)
     lines = draw(Figure("", Axis("x"), Axis("y"), data), 60, 43)
-    rows = sum(any(ink in ("dim", "series1") for _, ink in line[2:]) for line in lines[1:-2])
+    rows = sum(any(ink in ("dim", ink_of(PALETTE[1])) for _, ink in line[2:]) for line in lines[1:-2])
     assert rows == pytest.approx(40 * 0.4, abs=2)
 
 

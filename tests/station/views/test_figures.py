@@ -90,7 +90,7 @@ def test_dc_figures_leave_out_compliance_and_noise():
     ib = ic / 200 + np.resize([1e-12, -1e-12], 13)
     figures = {f.title: f for f in dc_figures([DcCurve(vbe, vbe, ib, ic, vbe > 0.87, Role.GUMMEL)])}
     assert list(figures) == ["Gummel plot", "Current gain"]
-    assert by_label(figures["Gummel plot"])["Ic"].y == pytest.approx(ic[:-1])
+    assert by_label(figures["Gummel plot"])["Ic, VCB 0 V"].y == pytest.approx(ic[:-1])
     beta = figures["Current gain"].series[0].y
     assert np.isnan(beta[:2]).all()
     assert beta[-6:] == pytest.approx(200, rel=0.01)
@@ -98,7 +98,11 @@ def test_dc_figures_leave_out_compliance_and_noise():
 
 def test_a_step_of_no_known_kind_is_plotted_against_what_it_sweeps():
     [figure] = dc_figures([textbook.output(0.7, role=Role.OTHER)])
-    assert (figure.x.label, figure.y.log, [s.label for s in figure.series]) == ("VCE", True, ["Ic", "Ib"])
+    assert (figure.x.label, figure.y.log, [s.label for s in figure.series]) == (
+        "VCE",
+        True,
+        ["Ic, VBE 0.7 V", "Ib, VBE 0.7 V"],
+    )
 
 
 def test_a_breakdown_plot_shows_the_reading_at_the_stop_current():
