@@ -137,9 +137,16 @@ class CorrectionAssessed:
 
 @dataclass(frozen=True)
 class ChuckRead:
+    """`soak` is the seconds of soak still to come. While soaking they run from `time`, in Unix seconds."""
+
     temperature: float
     setpoint: float | None = None
     phase: Literal["settling", "soaking", "stable"] = "stable"
+    soak: float = 0.0
+    time: float = 0.0
+
+    def soak_left(self, now: float) -> float:
+        return max(0.0, self.soak - (now - self.time))
 
 
 @dataclass(frozen=True)

@@ -44,6 +44,10 @@ class Control:
         """Answer the prompt."""
         self._inbox.post(prompting=False)
 
+    def end_soak(self) -> None:
+        """Go on without waiting for the rest of the present soak. The run's warnings say so."""
+        self._inbox.post(soaking=False)
+
     def skip_step(self) -> None:
         self._inbox.request(OperatorRequest("skip-step", self._inbox.visit))
 
@@ -66,7 +70,7 @@ class Inbox:
         self.pause = ""
         self.abort = ""
         self.urgent = False
-        self.prompting = False
+        self.prompting = self.soaking = False
         self._requests: list[OperatorRequest] = []
         self._changed = threading.Condition()  # re-entrant, as signal handlers post too
 
@@ -90,9 +94,9 @@ class Inbox:
         if self._interrupted(idle):
             raise Interrupt
 
-    def sleep(self, seconds: float, *, idle: bool = False) -> None:
+    def sleep(self, seconds: float, *, idle: bool = False, until: Callable[[], bool] = lambda: False) -> None:
         """Waits for the bench, for a time that scales with it."""
-        self.wait(lambda: False, seconds * self.time_scale, idle=idle)
+        self.wait(until, seconds * self.time_scale, idle=idle)
 
     def wait(self, until: Callable[[], bool], timeout: float | None = None, *, idle: bool = False) -> None:
         with self._changed:

@@ -4,17 +4,20 @@ import time
 from collections.abc import Callable
 
 from drivers.protocols import Chuck
+from extraction.core.notice import Notice
 from extraction.core.units import format_quantity
 from station.config.wafer import Temperatures
 from station.core.errors import ChuckTimeout
 from station.engine.bias import BiasSources
 from station.engine.control import Inbox
 from station.engine.rig import Rig
-from station.events import ChuckRead, Listener
+from station.events import ChuckRead, Listener, Noticed
+from station.planning.timing import format_duration
 
 _CHUCK_POLL = 2.0
 _FASTEST_POLL = 0.002
 _CHUCK_REPORT_KELVIN = 0.5
+_SLICES = 100
 _DRIFT = 2  # tolerances: more than it takes to arrive, so that a chuck at the edge does not go to and fro
 
 
@@ -97,7 +100,8 @@ class Thermal:
         deadline, reported = time.monotonic() + rule.timeout, None
         while not has_arrived(now := chuck.temperature()):
             if reported is None or abs(now - reported) >= _CHUCK_REPORT_KELVIN:
-                self._publish(ChuckRead(reported := now, setpoint, "settling"))
+                soak = rule.soak * self._inbox.time_scale
+                self._publish(ChuckRead(reported := now, setpoint, "settling", soak))
             if time.monotonic() > deadline:
                 raise ChuckTimeout(
                     f"the chuck is at {now:.1f} °C and has not settled at {setpoint:g} °C in time. "
@@ -110,8 +114,18 @@ class Thermal:
         return now
 
     def _soak(self, chuck: Chuck, setpoint: float, soak: float) -> float:
-        self._publish(ChuckRead(chuck.temperature(), setpoint, "soaking"))
-        while self._soaked < soak:  # in slices, so that a pause does not start it again
-            self._inbox.sleep(soak / 100, idle=True)
-            self._soaked += soak / 100
+        inbox, reading = self._inbox, chuck.temperature()
+        inbox.post(soaking=True)
+        left = (soak - self._soaked) * inbox.time_scale
+        self._publish(ChuckRead(reading, setpoint, "soaking", left, time.time()))
+        # In slices, so that a pause does not start it again.
+        while self._soaked < soak and inbox.soaking:
+            inbox.sleep(soak / _SLICES, idle=True, until=lambda: not inbox.soaking)
+            self._soaked += soak / _SLICES * inbox.soaking
+        if self._soaked < soak:
+            waited = f"{format_duration(self._soaked)} of {format_duration(soak)}"
+            message = f"the operator ended the soak at {setpoint:g} °C after {waited}"
+            self._publish(Noticed(Notice("soak-ended", message, "The first dies may not be at temperature.")))
+            self._soaked = soak
+        inbox.post(soaking=False)
         return chuck.temperature()

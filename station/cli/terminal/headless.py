@@ -2,6 +2,7 @@
 
 import queue
 import sys
+import time
 from collections.abc import Hashable, Iterator
 from contextlib import contextmanager, suppress
 
@@ -92,6 +93,8 @@ class Headless:
                     self._screen.print(Text(f"  {step['name']}: {reason}"), soft_wrap=True)
             case events.ChuckRead(temperature, setpoint, "settling" | "soaking" as phase):
                 text = f"chuck {phase}: {temperature:.1f} °C, set to {setpoint:g} °C"
+                if phase == "soaking" and event.soak:
+                    text += f", until {time.strftime('%H:%M:%S', time.localtime(event.time + event.soak))}"
                 self._bar.update(self._task, description=text)
             case events.Progress(done, _, left):
                 self._done = done

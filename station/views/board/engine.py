@@ -1,5 +1,6 @@
 """The bench and the engine, as last reported."""
 
+import time
 from dataclasses import dataclass, field
 
 from drivers.protocols import Calibration
@@ -42,6 +43,20 @@ class EngineStatus:
         """What the autopilot is measuring, and why."""
         is_present = self.choice and self.visit and self.choice.visit == self.visit.visit
         return self.choice if is_present and not self.state.has_ended else None
+
+    @property
+    def soak_left(self) -> float | None:
+        """Seconds, while a soak is running."""
+        is_soaking = self.chuck and self.chuck.phase == "soaking" and self.state is State.RUNNING
+        return self.chuck.soak_left(time.time()) if self.chuck and is_soaking else None
+
+    @property
+    def seconds_left(self) -> float | None:
+        """Of the whole run. The engine's estimate leaves out the soak of the step that it is at."""
+        if self.progress is None or self.progress.seconds_left is None or self.state.has_ended:
+            return None
+        soak = self.soak_left
+        return self.progress.seconds_left + (self.chuck.soak if self.chuck and soak is None else soak or 0.0)
 
     def apply(self, event: Event) -> None:
         match event:

@@ -2,9 +2,10 @@
 
 import pytest
 
-from station import events
+from station import Session, events
 from station.engine.control import Inbox
 from station.events import State
+from station.run.simulation import bench_file
 from tests.support import runs
 from tests.support.operator import obeying, resuming, truth, without
 
@@ -33,6 +34,34 @@ def test_each_temperature_is_soaked_with_the_probes_up(bench, tmp_path, monkeypa
     monkeypatch.setattr(Inbox, "sleep", lambda _, seconds, **__: waits.append((seconds, bench.site.contact)))
     runs.run(runs.sequence(POINT, temperatures={"values": [50, 80], "soak": "5 min"}), bench, tmp_path)
     assert sum(seconds for seconds, is_down in waits if not is_down) == pytest.approx(600, rel=0.02)
+
+
+def test_a_soak_says_when_it_ends_and_the_operator_can_end_it(bench, tmp_path):
+    def end_the_first(run, event):
+        if isinstance(event, events.ChuckRead) and event.phase == "soaking":
+            soaks.append((event.setpoint, event.soak_left(event.time + 100)))
+            run.control.end_soak() if len(soaks) == 1 else run.control.abort()
+
+    soaks, file = [], runs.sequence(POINT, temperatures={"values": [25, 25.2], "soak": "1 h"})
+    run = runs.Run(Session.create(file, bench_file(bench.description()), out=tmp_path), end_the_first)
+    assert soaks == [(25, 3500), (25.2, 3500)]
+    assert len(run.stored) == 1
+    assert [n.message for n in run.notices if n.code == "soak-ended"] == [
+        "the operator ended the soak at 25 °C after 0 s of 1 h 00 min"
+    ]
+
+
+def test_a_die_is_judged_during_the_soak_that_follows_it(bench, tmp_path):
+    def react(run, event):
+        if isinstance(event, events.ChuckRead) and (event.phase, event.setpoint) == ("soaking", 25):
+            run.control.end_soak()
+        elif isinstance(event, events.SiteJudged) and not judged:
+            judged.append((event.result.site.temperature, run.session.state))
+            run.control.abort()
+
+    judged, file = [], runs.sequence(runs.GUMMEL, temperatures={"values": [25, 25.2], "soak": "1 h"})
+    runs.Run(Session.create(file, bench_file(bench.description()), out=tmp_path), react, extract=True)
+    assert judged == [(25, events.State.RUNNING)]
 
 
 def test_a_chuck_that_drifts_voids_its_points(bench, tmp_path):
