@@ -18,16 +18,17 @@ _DRIFTS = {"ic": (0.03, 1e-7, "A"), "ib": (0.05, 1e-8, "A"), "vbe": (0.0, 2e-3, 
 _PLAUSIBLE_GM = (0.4, 1.3)  # times Ic/Vt: high injection lowers it
 _LEAST_CURRENT = 1e-6  # A: below this, gm is lost in the analyser's noise
 _CONDUCTING = 0.25  # conductance over susceptance
+_SATURATED_VCE = 0.2
 
 
 def describe(sweep: Sweep) -> str:
-    """The sweep's file or step, and its bias."""
+    """The sweep's file or step, its number and its bias."""
     voltages = [
         f"{name} {value:.3g} V"
         for name, value in (("VBE", sweep.bias.vbe), ("VCE", sweep.bias.vce))
         if math.isfinite(value)
     ]
-    return ", ".join(filter(None, [sweep.source, *voltages]))
+    return ", ".join(filter(None, [sweep.source, f"point {sweep.point}" * bool(sweep.point), *voltages]))
 
 
 def has_gain(prepared: PreparedSweep) -> bool:
@@ -41,6 +42,8 @@ def has_gain(prepared: PreparedSweep) -> bool:
 
 
 def ports_swapped(prepared: PreparedSweep) -> bool:
+    if prepared.bias.vce < _SATURATED_VCE:  # with the collector junction on, the gain may truly run backwards
+        return False
     forward, reverse = (
         np.abs(prepared.s[1, 0, prepared.low]).sum(),
         np.abs(prepared.s[0, 1, prepared.low]).sum(),

@@ -29,7 +29,7 @@ def _missed_peaks(survey: Survey) -> Iterator[Notice]:
         if values and (last := max(values)) == max(values, key=values.__getitem__):
             cause = ceiling.cause if ceiling.ic < last / _AT_LIMIT**2 else "the budget"
             message = f"at {volts(vce)}, fT is still rising at {amperes(last)}, where {cause} ends the search"
-            remedy = "Widen it, if the device can take that." * cause.startswith(("limits", "the budget"))
+            remedy = f"Widen {cause}, where that is safe." * cause.startswith(("limits", "the budget"))
             yield Notice("auto-no-peak", message, remedy, severity="info")
 
 

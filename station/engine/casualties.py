@@ -12,7 +12,7 @@ from station.engine.worklist import Worklist
 from station.events import Listener, Noticed
 from station.planning.plan import Plan, Visit
 
-_REMEDY = "Check the probes and the device, then resume"
+_REMEDY = "Check the probes, the device and that each channel is on its terminal, then resume"
 
 Skip = Callable[[Visit, range, str, bool], list[range]]
 
@@ -46,7 +46,7 @@ class Casualties:
     def give_up(self, visit: Visit, problem: str) -> None:
         wafer = self._plan.sequence.wafer
         if wafer is None:
-            self._pause(visit, problem, f"{_REMEDY}; or set contact_check to false.")
+            self._pause(visit, problem, f"{_REMEDY}.")
         elif visit.step.role.is_dummy:
             self._give_up_dummy(visit, problem, wafer.pause_after_dead)
         else:

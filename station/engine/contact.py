@@ -22,6 +22,8 @@ _LEAD_CURRENT = 1e-2
 _SHORT_VOLTAGE = 0.3  # harmless, should the probes be on the transistor instead
 _TRIES = 3
 _CHARGING_TIME = 0.1
+_LEAST_BASE_CURRENT, _FALL = 1e-10, 5.0
+_EXCHANGED = "the channels of the base and the collector seem to be exchanged"
 
 
 def is_checked(sequence: Sequence, role: Role) -> bool:
@@ -126,12 +128,15 @@ class ContactTester:
         if abs(on["base"].voltage) < _SHORTED_JUNCTION:
             return "the base is shorted"
         if not gained >= _LEAST_GAIN * self._levels.ib:
-            return (
-                "the base is open"
-                if on["base"].in_compliance
-                else "the collector is open, or there is no gain"
-            )
+            if not on["base"].in_compliance:
+                return "the collector is open, or there is no gain"
+            return _EXCHANGED if self._seems_exchanged(off, on) else "the base is open"
         return None
+
+    def _seems_exchanged(self, off: Readings, on: Readings) -> bool:
+        """The collector's source then feeds the base, whose current falls as saturation ends."""
+        saturated, active = (self._sign * readings["collector"].current for readings in (off, on))
+        return saturated > max(_LEAST_BASE_CURRENT, _FALL * abs(active))
 
     def _short_current(self, wanted: float) -> float:
         limits = self._sequence.limits

@@ -37,7 +37,6 @@ def explain(
         t for readings in sets for t, reading in readings.items() if reading.in_compliance
     )
     what = "the power limit" if power_limited and "collector" in limited else "compliance"
-    remedy = (
-        f"Such points are kept but not extracted. Lower the bias, or raise {what} if the device can take it."
-    )
+    bound = "`limits.power`" if what != "compliance" else "the step's `compliance`"
+    remedy = f"Such points are kept but not extracted. Lower the bias, or raise {bound} where that is safe."
     return Notice(flag.value, f"the {' and the '.join(limited)} reached {what}", remedy, str(point))

@@ -127,4 +127,4 @@ def _far_targets(step: PlannedStep) -> Iterator[Notice]:
     ):
         if count:
             message = f"{count} of {len(targets)} targets for Ic lie beyond {what}, and will not be reached"
-            yield Notice("target-reach", message, "Lower them, or raise that if the device can take it.")
+            yield Notice("target-reach", message, f"Lower the targets, or raise {what} where that is safe.")

@@ -68,6 +68,8 @@ def describe_step(step: PlannedStep) -> str:
         parts.append(" to ".join(format_quantity(end, "Hz") for end in dict.fromkeys(ends)))
     else:
         parts.append("the analyser's own frequencies")
+    if step.rf and not (pins or step.auto):
+        parts.append(_rf_power(*step.rf.power))
     return "; ".join(parts)
 
 
@@ -105,6 +107,10 @@ def _calibration(plan: Plan) -> Iterator[str]:
         when += ["around each change of temperature"] * bool(plan.sequence.temperatures)
         names = " and the ".join(step.name for step in plan.checks)
         yield f"Checks the {names} for drift {', '.join(['at the start', *when])} and at the end"
+
+
+def _rf_power(base: float, collector: float) -> str:
+    return f"RF {base:g} dBm" + f" at the base, {collector:g} dBm at the collector" * (collector != base)
 
 
 def _standard(step: PlannedStep) -> str:

@@ -123,8 +123,11 @@ class Visit:
 
 @dataclass(frozen=True)
 class Point:
+    """`number` is the one that its measurement is stored under, once the engine has come to it."""
+
     index: int
     visit: Visit
+    number: int | None = None
 
     @property
     def setpoint(self) -> Setpoint:
@@ -144,7 +147,7 @@ class Point:
         return range(self.index + 1, self.index + length - (self.index - self.visit.first) % length)
 
     def __str__(self) -> str:
-        return f"{self.visit}, point {self.index - self.visit.first + 1}"
+        return str(self.visit) + f", point {self.number}" * (self.number is not None)
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,7 @@ from station.planning.rf_power import attenuator_advice
 from station.planning.targets import base_span, target_problem
 from station.planning.tees import charging_time
 
-_LIMIT_REMEDY = "Change the step, or raise the limit if the device can take it."
+_LIMIT_REMEDY = "Change the step, or raise the limit where that is safe for the device."
 
 
 class StepPlanner:
@@ -135,8 +135,11 @@ class StepPlanner:
         if self._bench and not self._bench.vna:
             raise self._error(path, "the bench has no network analyser", "Add one, or set 'rf: false' here.")
         if rf.power is None:
-            remedy = "Add, say, rf: {power: -30 dBm}; or for DC only, rf: false."
-            raise self._error(path, "the step has no RF power", remedy)
+            problem, remedy = "the step has no RF power", "Add, say, rf: {power: -30 dBm}."
+            if step.role is Role.OTHER and not step.rf:
+                problem = "a step of the role 'other' takes S-parameters by default, and has no RF power"
+                remedy = "For DC only, give it 'rf: false'. Otherwise add, say, rf: {power: -30 dBm}."
+            raise self._error(path, problem, remedy)
         pins = step.pin.expand() if step.pin else []
         power = (pins[0] if pins else rf.power.base, rf.power.collector)
         limit = self._sequence.limits.rf_power
@@ -146,7 +149,7 @@ class StepPlanner:
             else:
                 path = [*path, "rf", "power"] if step.rf and step.rf.power else ["rf", "power"]
             problem = past_limit("the RF power", highest, limit, "dBm")
-            raise self._error(path, problem, "Lower it, or raise limits.rf_power if the device can take it.")
+            raise self._error(path, problem, "Lower the power, or raise limits.rf_power where that is safe.")
         self._check_lowest_power(min([power[0], *pins]), power[1], path)
         stimulus = rf.stimulus()
         if step.frequency:

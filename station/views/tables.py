@@ -1,7 +1,7 @@
 """What the tables of elements, of figures of merit and of bias points hold."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from extraction.core.estimate import Estimate, Status
 from extraction.core.units import format_estimate, format_quantity
@@ -9,6 +9,8 @@ from extraction.merit.names import MERITS
 from extraction.merit.result import Merit
 from extraction.smallsignal.meaning.tradeoffs import describe_tradeoff
 from extraction.smallsignal.names import COMBINATIONS, IN_CIRCUIT, INTRINSIC, LABELS, THERMAL, UNITS
+from extraction.smallsignal.peak import peak_point, sweep_through
+from extraction.smallsignal.prepared import evenly
 from extraction.smallsignal.results import PointResult
 
 MARKS = {Status.OK: "", Status.WEAK: "?", Status.ASSUMED: "*", Status.FAILED: "!"}
@@ -41,6 +43,21 @@ def merit_bias(name: str, merit: Merit) -> str:
     return ", ".join(
         f"{LABELS[n]} {format_quantity(x, UNITS[n], 3)}" for n, x in bias.items() if math.isfinite(x)
     )
+
+
+def bias_rows(points: Sequence[PointResult], most: int) -> tuple[list[PointResult], str]:
+    """In order, with words for which they are. Of too many, one whole curve says more than a bit of each."""
+
+    def order(point: PointResult) -> tuple[str, float, float]:
+        vce, vbe = (abs(x) if math.isfinite(x) else 0.0 for x in (point.bias.vce, point.bias.vbe))
+        return point.source, round(vce, 1), vbe
+
+    if len(points) <= most:
+        return sorted(points, key=order), str(len(points))
+    curve = sweep_through(points, peak_point(points))
+    shown = evenly(sorted(curve, key=order), most)
+    along = ", along the sweep through the highest fT" * (len(curve) < len(points))
+    return shown, f"{len(shown)} of {len(points)}{along}"
 
 
 def point_entry(point: PointResult, name: str) -> Estimate:

@@ -14,13 +14,21 @@ from extraction.merit.result import Merit
 from extraction.smallsignal.fit_error import describe_error
 from extraction.smallsignal.names import COMBINATIONS, IN_CIRCUIT, LABELS, UNITS
 from extraction.smallsignal.peak import describe_highest, ft_curve, peak_point
-from extraction.smallsignal.prepared import evenly
 from extraction.smallsignal.results import Extraction, PointResult
-from station.views.tables import MARKS, POINT_COLUMNS, estimate_cells, merit_bias, point_entry, worth_a_row
+from station.views.tables import (
+    MARKS,
+    POINT_COLUMNS,
+    bias_rows,
+    estimate_cells,
+    merit_bias,
+    point_entry,
+    worth_a_row,
+)
 
 _STYLES = {Status.OK: "", Status.WEAK: "yellow", Status.ASSUMED: "dim", Status.FAILED: "bold red"}
 _LEGEND = "? weak   * assumed   ! failed"
-_COLUMN_WIDTH = 8
+_PADDING, _WIDEST, _FEWEST_COLUMNS = 2, 24, 4
+_EXPONENTIAL = ("ic", "gm0", "rpi")  # in VBE
 _FIGURES = ("ft", "fmax")  # their columns stay when empty
 _SMALLEST_FIXED = 5e-4
 
@@ -63,42 +71,60 @@ def _elements(
 
 
 def points_table(points: Sequence[PointResult], most: int | None = None, width: int = 80) -> Table:
-    """One row for each bias, or for `most` of them; as many elements as fit in `width` characters."""
-    shown = evenly(points, most or len(points))
-    count = f"{len(shown)} of {len(points)}" if len(shown) < len(points) else str(len(points))
-    table = titled_table(f"Bias points ({count})", _LEGEND)
-    unbiased = any(math.isnan(point.bias.vbe) for point in shown)
-    cells = [[point_entry(point, name) for point in shown] for name in POINT_COLUMNS]
-    known = [
-        (n, c) for n, c in zip(POINT_COLUMNS, cells, strict=True) if n in _FIGURES or any(map(_has_value, c))
-    ]
-    known = known[: max(3, width // _COLUMN_WIDTH - 2 * unbiased)]
-    columns = [[Text(point.source) for point in shown]] if unbiased else []
-    if unbiased:
-        table.add_column("Source", overflow="fold")
-    for name, entries in known:
-        sizes = [abs(entry.value or 0.0) for entry in entries if _has_value(entry)] or [0.0]
-        largest, smallest = max(sizes), min(sizes)
-        # Up to four digits, where that keeps the column's small values from vanishing.
-        typical = largest / 10 if smallest < largest / 10 else largest
-        scale, prefix = (1.0, "") if UNITS[name] in ("V", "%") else si_prefix(typical)
-        table.add_column(f"{LABELS[name]} \n{prefix}{UNITS[name]} ", justify="right", no_wrap=True)
-        columns.append([_number(entry, scale) for entry in entries])
-    for row in zip(*columns, strict=True):
+    """A row for each bias, or for at most `most`; as many elements as fit in `width` characters."""
+    shown, which = bias_rows(points, most or len(points))
+    hint = "   results.csv, from extract --out, has all" * (len(shown) < len(points))
+    table = titled_table(f"Bias points ({which})", _LEGEND + hint)
+    columns = {"#": [Text(str(point.point or ""), "dim") for point in shown]}
+    if len({point.source for point in points}) > 1 or any(math.isnan(point.bias.vbe) for point in shown):
+        columns["Source"] = [Text(point.source) for point in shown]
+    for number, name in enumerate(POINT_COLUMNS):
+        entries = [point_entry(point, name) for point in shown]
+        if name in _FIGURES or any(map(_has_value, entries)):
+            heading, cells = _column(name, entries)
+            wider = columns | {heading: cells}
+            if number >= _FEWEST_COLUMNS and sum(map(_room, wider.items())) > width:
+                break
+            columns = wider
+    for heading in columns:
+        is_text = heading == "Source"
+        table.add_column(
+            heading, justify="left" if is_text else "right", no_wrap=not is_text, overflow="fold"
+        )
+    for row in zip(*columns.values(), strict=True):
         table.add_row(*row)
     return table
+
+
+def _room(column: tuple[str, list[Text]]) -> int:
+    heading, cells = column
+    return _PADDING + min(_WIDEST, max(map(len, (*heading.splitlines(), *(cell.plain for cell in cells)))))
+
+
+def _column(name: str, entries: Sequence[Estimate]) -> tuple[str, list[Text]]:
+    """In one unit, unless the values span so many decades that each needs its own."""
+    unit, sizes = UNITS[name], [abs(entry.value or 0.0) for entry in entries if _has_value(entry)] or [0.0]
+    scale, prefix = (1.0, "") if unit in ("V", "%") else si_prefix(max(sizes))
+    if name in _EXPONENTIAL and min(sizes) < scale:
+        return f"{LABELS[name]} \n ", [_cell(e, format_quantity(e.value, unit, 3)) for e in entries]
+    if name not in _EXPONENTIAL and prefix and max(sizes) < 10 * scale and min(sizes) < scale / 10:
+        scale, prefix = si_prefix(scale / 1000)
+    return f"{LABELS[name]} \n{prefix}{unit} ", [_cell(e, _fixed(e, scale)) for e in entries]
 
 
 def _has_value(estimate: Estimate) -> bool:
     return estimate.value is not None and math.isfinite(estimate.value)
 
 
-def _number(estimate: Estimate, scale: float) -> Text:
-    text = "–"
-    if estimate.value is not None and _has_value(estimate):
-        number = estimate.value / scale
-        decimals = sum(abs(number) < limit for limit in (1, 10, 100))
-        text = f"{number:.{decimals}f}" if not 0 < abs(number) < _SMALLEST_FIXED else f"{number:.0e}"
+def _fixed(estimate: Estimate, scale: float) -> str:
+    if estimate.value is None or not _has_value(estimate):
+        return "–"
+    number = estimate.value / scale
+    decimals = sum(abs(number) < limit for limit in (1, 10, 100))
+    return f"{number:.{decimals}f}" if abs(number) >= _SMALLEST_FIXED else "0"
+
+
+def _cell(estimate: Estimate, text: str) -> Text:
     return Text(text + MARKS[estimate.status].ljust(1), _STYLES[estimate.status])
 
 
