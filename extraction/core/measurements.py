@@ -50,7 +50,7 @@ class Sweep:
 
     `deembedded` says that the pads are already out of `s`. Where a file holds both forms, `s` is the raw one
     and `s_deembedded` the file's own. `bias` was read before the sweep and `bias_after` after it.
-    `point` is the sweep's number in its run.
+    `point` is the sweep's number in its run, or among its device's files.
 
     `plane` says where a calibration with standards has put the reference plane, and is empty for data as the
     analyser gave it, which `as_measured` then keeps. Each change in `repeatability` is an independent error
@@ -82,7 +82,10 @@ class Sweep:
 
 @dataclass(frozen=True, eq=False)
 class DcCurve:
-    """DC readings along one swept source. All arrays have one length, and `flags` are those of any point."""
+    """DC readings along one swept source. All arrays have one length, and `flags` are those of any point.
+
+    `points` are the readings' numbers in their run.
+    """
 
     vbe: Real
     vce: Real
@@ -98,6 +101,7 @@ class DcCurve:
     metadata: Mapping[str, str] = field(default_factory=dict)
     flags: tuple[Flag, ...] = ()
     emitter_forced: Forced = "voltage"
+    points: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,7 +123,8 @@ class CapacitanceCurve:
 class PowerSweep:
     """Output against available input power at the probe tips, in dBm per tone. `bias` is the quiescent point.
 
-    `tone_spacing` is None for a single tone. A quantity that was not measured is None.
+    `tone_spacing` is None for a single tone. A quantity that was not measured is None. `points` are the
+    readings' numbers in their run.
     """
 
     frequency: float
@@ -137,6 +142,7 @@ class PowerSweep:
     temperature: float | None = None
     metadata: Mapping[str, str] = field(default_factory=dict)
     flags: tuple[Flag, ...] = ()
+    points: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,11 @@ from dataclasses import dataclass, field
 
 from extraction.core.errors import InputError
 from extraction.core.estimate import Estimate
+from extraction.core.units import format_quantity, parse_quantity
 from extraction.smallsignal import names
 
 Band = tuple[float, float]
+FREE, OMITTED = "free", "none"
 
 
 @dataclass(frozen=True)
@@ -61,3 +63,22 @@ def check_names(kind: str, given: Iterable[str], known: Collection[str]) -> None
     for name in given:
         if name not in known:
             raise InputError(f"there is no {kind} {name!r}", remedy=f"Choose from {', '.join(known)}.")
+
+
+def with_held(
+    fixed: Mapping[str, float | None], settings: Iterable[tuple[str, str]]
+) -> dict[str, float | None]:
+    """Each setting is an element's name and its value, `none` to leave it out, or `free` to let it go."""
+    held = dict(fixed)
+    for name, text in settings:
+        check_names("element", [name], names.IN_CIRCUIT)
+        if text.lower() == FREE:
+            held.pop(name, None)
+        else:
+            held[name] = None if text.lower() == OMITTED else parse_quantity(text, names.UNITS[name])
+    return held
+
+
+def held_text(name: str, value: float | None) -> str:
+    """As `with_held` reads it."""
+    return OMITTED if value is None else format_quantity(value, names.UNITS[name], 12)

@@ -17,6 +17,7 @@ from extraction.files.device.folders import device_files, entries, existing, is_
 from extraction.files.device.loading import AnyPath, as_paths, load_with, read_device_files, read_dummy
 from extraction.files.device.manifest import is_manifest
 from extraction.files.formats.detection import is_measurement
+from station.analysis.left_out import NOTHING, LeftOut, require_points, without
 from station.core.paths import is_run
 from station.store import RunReader
 
@@ -39,16 +40,20 @@ class FileDevice:
     notices: tuple[Notice, ...] = ()
     kit: Kit | None = None
     deembedding: str | None = None
+    left_out: frozenset[int] = frozenset()
 
     def load(self) -> Dataset:
         dataset = load_with(list(self.paths), self.open, self.short, self.kit)
         dataset = with_deembedding(dataset, self.deembedding) if self.deembedding else dataset
-        return replace(
+        sweeps = enumerate(dataset.sweeps + self.borrowed(dataset), start=1)
+        dataset = replace(
             dataset,
             name=self.name or dataset.name,
-            sweeps=dataset.sweeps + self.borrowed(dataset),
+            sweeps=tuple(replace(sweep, point=number) for number, sweep in sweeps),
             notices=self.notices + dataset.notices,
         )
+        require_points(self.left_out, [dataset])
+        return without(dataset, self.left_out)
 
     def borrowed(self, own: Dataset) -> tuple[Sweep, ...]:
         shared = self.shared.sweeps if self.shared else ()
@@ -83,22 +88,41 @@ def find_devices(
     open: AnyPath | None = None,
     short: AnyPath | None = None,
     deembedding: str | None = None,
+    left_out: LeftOut = NOTHING,
 ) -> list[Device]:
     """The devices, with distinct names. Loose files are one device, or join the only device folder given."""
     devices: list[Device] = []
     loose: list[Path] = []
     method = SETTING_KEYS["deembedding"](deembedding) if deembedding else None
     template = FileDevice("", (), open, short, deembedding=method)
-    for path in existing(as_paths(paths)):
+    for path in (given := existing(as_paths(paths))):
         if is_run(path) or (path.is_dir() and not (is_part(path) and _has_files(path))):
             devices += _devices_in(path, "", template, _DEEPEST)
         else:
             loose.append(path)
     if loose and len(devices) == 1 and isinstance(only := devices[0], FileDevice):
-        return [replace(only, paths=(*only.paths, *loose))]
-    if loose and (not devices or any(p.is_dir() or _is_data(p) for p in loose)):
+        devices = [replace(only, paths=(*only.paths, *loose))]
+    elif loose and (not devices or any(p.is_dir() or _is_data(p) for p in loose)):
         devices.append(replace(template, name="files" if devices else "", paths=tuple(loose)))
-    return _with_distinct_names(devices)
+    devices = _with_distinct_names(devices)
+    is_one_run = len(given) == 1 and is_run(given[0])
+    return _leaving_out(left_out, devices, is_one_run) if left_out else devices
+
+
+def _leaving_out(left_out: LeftOut, devices: list[Device], is_one_run: bool) -> list[Device]:
+    names = [device.name for device in devices]
+    left_out.require_devices(names, are_numbers_distinct=is_one_run or len(devices) <= 1)
+    kept: list[Device] = []
+    for device in devices:
+        numbers = left_out.numbers_of(device.name)
+        if isinstance(device, FileDevice):
+            device = replace(device, left_out=numbers)
+        elif isinstance(device.content, Dataset):
+            if not kept or not is_one_run:
+                require_points(numbers, (each.load() for each in (devices if is_one_run else [device])))
+            device = replace(device, content=without(device.content, numbers))
+        kept.append(device)
+    return kept
 
 
 def _is_data(path: Path) -> bool:

@@ -8,6 +8,7 @@ from extraction.core.notice import Notice
 from extraction.smallsignal.options import Options
 from station.analysis.device import Recipe, failed_device
 from station.analysis.devices import Device, find_devices
+from station.analysis.left_out import NOTHING, LeftOut
 from station.analysis.record import RunRecord, read_record
 from station.core.paths import is_run
 from station.core.site import Site
@@ -43,9 +44,10 @@ def find_subject(
     open: Path | None = None,
     short: Path | None = None,
     deembedding: str | None = None,
+    left_out: LeftOut = NOTHING,
 ) -> Subject:
     run = read_record(paths[0]) if len(paths) == 1 and is_run(paths[0]) else None
-    devices = find_devices(paths, open, short, deembedding)
+    devices = find_devices(paths, open, short, deembedding, left_out)
     if run:
         # A run that is still going may have reached another device since its record was read.
         return Subject(devices[: len(run.devices)], run.devices, replace(run.recipe, options=options), run)

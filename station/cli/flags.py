@@ -38,6 +38,17 @@ SelfHeating = Annotated[
         show_default=False,
     ),
 ]
+Fix = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="NAME=VALUE",
+        help="Hold an element, like re=1.2ohm. none leaves it out; free lets go.",
+    ),
+]
+LeaveOut = Annotated[
+    list[str] | None,
+    typer.Option(metavar="12,20-25", help="Points not to use, by their numbers; in a lot, like NAME:12."),
+]
 SourceImpedance = Annotated[
     str, typer.Option("--source-impedance", "--zs", metavar="OHMS", help="Under RF drive, like 50 or 25+10j.")
 ]

@@ -39,7 +39,8 @@ def build_dataset(
             power_sweeps += [_power_sweep(free, own_leads, corrected)] if free else []
             if len(free) < len(points):
                 message = f"{len(points) - len(free)} input powers in compliance are left out"
-                notices.append(Notice("compliance", message, "Raise it, if that is safe.", first.step_name))
+                remedy = "Raise the compliance, if that is safe."
+                notices.append(Notice("compliance", message, remedy, first.step_name))
         elif first.trace:
             sweeps += [corrected(m, own_leads) for m in points]
         else:
@@ -88,6 +89,7 @@ def _dc_curve(points: Sequence[Measurement], leads: Leads | None) -> DcCurve:
         vse=vse if vse.any() else None,
         flags=_doubts(points),
         emitter_forced=first.modes.get("emitter", "voltage"),
+        points=tuple(m.number for m in points),
     )
 
 
@@ -108,6 +110,7 @@ def _power_sweep(points: Sequence[Measurement], leads: Leads | None, corrected: 
         source=first.step_name,
         temperature=_temperature(first),
         flags=doubts_among(flag for sweep in sweeps for flag in sweep.flags),
+        points=tuple(m.number for m in points),
     )
 
 

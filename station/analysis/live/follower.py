@@ -13,12 +13,13 @@ from extraction.smallsignal.results import Extraction
 from extraction.smallsignal.thermal.from_dc import dc_heating
 from extraction.vbic.options import VbicOptions
 from station.analysis.device import Recipe, SiteAnalysis, analyse_site, failed_device
+from station.analysis.left_out import without
 from station.analysis.live.stages import Stages
 from station.analysis.lot import describe_error
 from station.analysis.record import Completeness, dead_devices, review
 from station.core.measurement import Leads, Measurement
 from station.core.site import Site
-from station.events import Noticed, RunReviewed, SiteExtracted, State
+from station.events import Noticed, RunReviewed, SiteExtracted, State, VisitStarted
 from station.store import RunReader
 from station.store.correcting import RunCorrection
 
@@ -38,10 +39,12 @@ class RunFollower:
         card: VbicOptions | None,
         *,
         card_if_unfinished: bool,
+        left_out: frozenset[int] = frozenset(),
     ) -> None:
         self._run, self._stages, self._options, self._card = run, stages, options, card
-        self._card_if_unfinished = card_if_unfinished
-        self._last = 0
+        self._card_if_unfinished, self._left_out = card_if_unfinished, left_out
+        self._last = self._last_entry = 0
+        self._visited: Site | None = None
         self._site: Site | None = None
         self._leads: Leads | None = None
         self._extraction: Extraction | None = None
@@ -68,7 +71,7 @@ class RunFollower:
                         site, list(self._run.measurements(arrivals[0][0] - 1, False, arrivals[-1][0]))
                     )
                 self._last = arrivals[-1][0]
-            if state.has_ended:
+            if state.has_ended or (not fresh and self._has_moved_on()):
                 self._conclude()
             self._conclude_dead()
             self._conclude_drifted()
@@ -82,11 +85,21 @@ class RunFollower:
         if self._card and (state is State.DONE or self._card_if_unfinished):
             dead = {site.device for site in self._run.dead_sites() if site.temperature is None}
             for device in (device for device in self._run.devices() if device not in dead):
-                self._stages.extract_card(device, self._run.dataset(device), self._card)
+                self._stages.extract_card(device, self._dataset(device), self._card)
+
+    def _dataset(self, site: Site, *, before: int | None = None, sweeps: bool = True) -> Dataset:
+        return without(self._run.dataset(site, before=before, sweeps=sweeps), self._left_out)
+
+    def _has_moved_on(self) -> bool:
+        """Whether the engine has left the site, whose verdict should not wait out a soak or a prompt."""
+        for entry, event in self._run.journal(self._last_entry):
+            self._last_entry = entry
+            self._visited = event.site if isinstance(event, VisitStarted) else self._visited
+        return self._visited not in (None, self._site) and not self._run.arrivals(self._last)
 
     def _enter(self, site: Site, first: int) -> None:
         self._site, self._extraction, self._fitted = site, None, ()
-        self._stages.restart(site, self._run.dataset(site, before=first))
+        self._stages.restart(site, self._dataset(site, before=first))
         self._leads = self._run.leads(site)
 
     def _follow(self, site: Site, fresh: list[Measurement]) -> None:
@@ -95,7 +108,7 @@ class RunFollower:
             self._leads = self._run.leads(site)
             if len(ended) == 1 and ended[0] < _MOST_BEHIND:
                 self._add(site, fresh[: ended[0] + 1])  # its warnings should not wait for the joint fit
-            dataset = self._run.dataset(site, before=fresh[ended[-1]].number + 1)
+            dataset = self._dataset(site, before=fresh[ended[-1]].number + 1)
             self._stages.show_curves(site, dataset)
             if not all(fresh[k].role.is_of_transistor for k in ended):
                 self._stages.show_correction(site, dataset)
@@ -106,12 +119,13 @@ class RunFollower:
         self._add(site, fresh)
         has_curves = any(m.role is Role.POWER or not m.after for m in fresh if m.role.is_of_transistor)
         if has_curves and time.monotonic() > self._curves_shown + _CURVE_REFRESH:
-            self._stages.show_curves(site, self._run.dataset(site, sweeps=False))
+            self._stages.show_curves(site, self._dataset(site, sweeps=False))
             self._curves_shown = time.monotonic()
 
     def _add(self, site: Site, fresh: list[Measurement]) -> None:
         correction = RunCorrection(self._run)
-        for head in (head for head in fresh[-_MOST_BEHIND:] if not head.role.is_standard):
+        used = [head for head in fresh if not head.role.is_standard and head.number not in self._left_out]
+        for head in used[-_MOST_BEHIND:]:
             measurement = self._run.measurement(head.number)
             if measurement.trace and not measurement.void and measurement.role is not Role.POWER:
                 self._stages.add(site, correction.sweep(measurement, self._leads))
@@ -130,7 +144,7 @@ class RunFollower:
             self._judge(site)
 
     def _judge(self, site: Site, whole: Dataset | None = None) -> None:
-        dataset = replace(self._run.dataset(site), whole=whole)
+        dataset = replace(self._dataset(site), whole=whole)
         self._stages.show_correction(site, dataset)
         if site in self._run.dead_sites():
             return
@@ -166,7 +180,7 @@ class RunFollower:
             self._judge(site)
             self._extraction = None
             if self._site:
-                self._stages.restart(self._site, self._run.dataset(self._site, before=self._last + 1))
+                self._stages.restart(self._site, self._dataset(self._site, before=self._last + 1))
 
     def _conclude_over_temperature(self) -> None:
         """A device's temperatures together measure Rth, which each site was extracted without."""
@@ -174,7 +188,7 @@ class RunFollower:
         for site in (site for site, sweeps in self._trusted.items() if sweeps):
             by_device.setdefault(site.device, []).append(site)
         for device, sites in by_device.items():
-            if sites[1:] and dc_heating(whole := self._run.dataset(device)):
+            if sites[1:] and dc_heating(whole := self._dataset(device)):
                 for site in sites:
                     self._extraction = None
                     self._judge(site, whole)

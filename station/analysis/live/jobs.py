@@ -24,9 +24,12 @@ def run_job(job: Job, publish: Listener) -> None:
             info, options = run.info, job.options or run.info.options
             stages = Stages(publish, options, ResultFiles(run) if job.writes_results else None)
             card = info.vbic if job.vbic is None else (info.vbic or VbicOptions()) if job.vbic else None
-            RunFollower(run, stages, options, card, card_if_unfinished=bool(job.vbic)).run()
+            left_out = job.left_out.numbers_of("")
+            RunFollower(
+                run, stages, options, card, card_if_unfinished=bool(job.vbic), left_out=left_out
+            ).run()
         return
-    subject = find_subject(job.paths, job.options or Options())
+    subject = find_subject(job.paths, job.options or Options(), left_out=job.left_out)
     stages = Stages(publish, subject.recipe.options, None)
     for device, site in zip(subject.devices, subject.sites, strict=True):
         publish(AnalysisProgress(f"joint fit {site}".strip(), 0.0))

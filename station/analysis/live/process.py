@@ -12,6 +12,7 @@ from pathlib import Path
 
 from extraction.core.notice import Notice
 from extraction.smallsignal.options import Options
+from station.analysis.left_out import NOTHING, LeftOut
 from station.events import AnalysisEnded, Listener, Noticed
 
 if sys.platform == "win32":
@@ -29,6 +30,7 @@ class Job:
     options: Options | None = None
     vbic: bool | None = None
     writes_results: bool = False
+    left_out: LeftOut = NOTHING
 
 
 class AnalysisProcess:
@@ -42,8 +44,9 @@ class AnalysisProcess:
         options: Options | None = None,
         vbic: bool | None = None,
         writes_results: bool = False,
+        left_out: LeftOut = NOTHING,
     ) -> None:
-        self._job = Job(tuple(map(Path, paths)), options, vbic, writes_results)
+        self._job = Job(tuple(map(Path, paths)), options, vbic, writes_results, left_out)
         self._listener = listener
         self._thread = threading.Thread(target=self._relay, name="analysis", daemon=True)
         self._process: subprocess.Popen[bytes] | None = None

@@ -18,6 +18,7 @@ from extraction.textio.saving import save_new, unique_names
 from extraction.textio.spreadsheet import csv_text
 from station.analysis.device import Recipe, analyse_device
 from station.analysis.devices import find_devices
+from station.analysis.left_out import NOTHING, LeftOut
 from station.analysis.lot import map_devices
 from station.analysis.result_files import site_rows
 from station.autopilot.written import chosen_sequences
@@ -37,9 +38,10 @@ def export_and_show(
     *,
     deembedded: bool,
     method: str | None = None,
+    left_out: LeftOut = NOTHING,
 ) -> int:
     """Returns the exit status."""
-    devices = find_devices(paths, deembedding=method)
+    devices = find_devices(paths, deembedding=method, left_out=left_out)
     names = unique_names(device.name for device in devices)
     folders = {device.name: out / name for device, name in zip(devices, names, strict=True) if devices[1:]}
     info = run_info(paths[0]) if len(paths) == 1 else None

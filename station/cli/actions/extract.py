@@ -1,7 +1,7 @@
 """The work of `extract`: every device at every temperature by every method, then the output."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
@@ -12,8 +12,8 @@ from extraction.core.measurements import Dataset
 from extraction.core.notice import Progress
 from extraction.core.roles import COLD, Role
 from extraction.core.units import format_quantity, parse_quantity
-from extraction.smallsignal.names import IN_CIRCUIT, METHODS, SUBSTRATE_METHODS, UNITS
-from extraction.smallsignal.options import Options, check_names
+from extraction.smallsignal.names import METHODS, SUBSTRATE_METHODS
+from extraction.smallsignal.options import Options, check_names, with_held
 from extraction.smallsignal.output.reuse import read_extrinsic
 from extraction.smallsignal.output.spice import library
 from extraction.smallsignal.output.table import result_rows, write_csv
@@ -23,18 +23,19 @@ from station.analysis.correction_documents import calibration_document, check_do
 from station.analysis.device import Recipe, SiteAnalysis, analyse_device
 from station.analysis.lot import exit_status, map_devices
 from station.analysis.result_files import site_document, site_rows
-from station.analysis.subject import find_subject
+from station.analysis.subject import Subject
 from station.cli.actions.options import assignment, quantity, run_info, span
 from station.cli.terminal import tables
 from station.cli.terminal.correction import print_correction
 from station.cli.terminal.output import console, print_findings, print_json, print_verdicts, progress_bar
 from station.core.paths import is_run
+from station.core.specs import DeviceResult
 from station.views.calibration import distinct
 from station.views.notices import NoticeBook
 
 ByMethod = Mapping[str, SiteAnalysis]
 
-_MOST_ROWS = 40
+_MOST_ROWS = 60
 _NOT_CAUSES = (*DOUBTS, "run-unfinished")  # of there being nothing to extract
 _JSON, _CSV, _SPICE = "results.json", "results.csv", "small-signal.lib"
 
@@ -42,26 +43,17 @@ _ALL = ("refined", "abcd", "closed-form", "abcd,corrected", "abcd,conventional")
 
 
 def extract_and_show(
-    paths: Sequence[Path],
-    open_: Path | None,
-    short: Path | None,
-    options: Mapping[str, Options],
-    out: Path | None,
-    jobs: int | None,
-    *,
-    as_json: bool,
-    deembedding: str | None = None,
+    subject: Subject, options: Mapping[str, Options], out: Path | None, jobs: int | None, *, as_json: bool
 ) -> int:
     """Returns the exit status."""
     if out:
         _prepare(out)
-    subject = find_subject(paths, next(iter(options.values())), open_, short, deembedding)
     with progress_bar() as progress:
         outcomes = map_devices(
             partial(_extract_device, subject.recipe, options), subject.devices, jobs=jobs, progress=progress
         )
     sites = [site for outcome in outcomes for site in outcome.result or ()]
-    analysed = (analysis.result for site in sites for analysis in site.values())
+    analysed = (result for site in sites for result in _naming_methods(site))
     results = subject.completed(analysed, (outcome.error for outcome in outcomes))
     findings = NoticeBook(subject.notices(results)).findings()
     failures = [outcome for outcome in outcomes if outcome.error]
@@ -114,6 +106,19 @@ def _extract_device(
             raise InputError(f"nothing could be extracted: {figures[0].note}", dataset.name, remedy=remedy)
         raise InputError("there is no sweep of the transistor to extract from", dataset.name, remedy=remedy)
     return [dict(zip(options, site, strict=True)) for site in zip(*found, strict=True)]
+
+
+def _naming_methods(site: ByMethod) -> Iterator[DeviceResult]:
+    """A notice that not every method gives says whose it is."""
+    common = set.intersection(*(set(analysis.result.notices) for analysis in site.values()))
+    for method, analysis in site.items():
+        notices = (
+            notice
+            if notice in common
+            else replace(notice, message=f"by the method {method}, {notice.message}")
+            for notice in analysis.result.notices
+        )
+        yield replace(analysis.result, notices=tuple(notices))
 
 
 def _document(site: ByMethod) -> dict[str, object]:
@@ -200,7 +205,7 @@ def options_by_method(
         spot=base.spot if spot is None else parse_quantity(spot, "Hz"),
         band=base.band if band is None else span(band, "Hz"),
         regression_bands={**base.regression_bands, **bands},
-        fixed={**base.fixed, **dict(map(_fixed_element, fix))},
+        fixed=with_held(base.fixed, map(assignment, fix)),
         self_heating=base.self_heating if self_heating is None else self_heating,
         reused=base.reused if reuse is None else read_extrinsic(reuse),
         bvceo_vbe=base.bvceo_vbe if bvceo_vbe is None else quantity("--bvceo-vbe", bvceo_vbe, "V"),
@@ -210,12 +215,6 @@ def options_by_method(
     )
     wanted = [name for given in methods for name in (_ALL if given.lower() == "all" else [given.lower()])]
     return {name: _with_method(base, name) for name in wanted} or {base.method: base}
-
-
-def _fixed_element(text: str) -> tuple[str, float | None]:
-    name, value = assignment(text)
-    check_names("element", [name], IN_CIRCUIT)
-    return name, None if value.lower() == "none" else parse_quantity(value, UNITS[name])
 
 
 def _with_method(base: Options, text: str) -> Options:

@@ -33,14 +33,17 @@ def export(
     ] = False,
     deembedding: flags.Deembedding = None,
     jobs: flags.Jobs = None,
+    leave_out: flags.LeaveOut = None,
 ) -> None:
     """Write measurements as Touchstone, IC-CAP MDM or CSV files."""
+    from station.analysis.left_out import LeftOut
     from station.cli.actions.export import export_and_show, export_chosen
 
     if format_ is Format.SEQUENCE:
         raise typer.Exit(export_chosen(paths, out))
+    deembedded, left_out = deembed or bool(deembedding), LeftOut.parse(leave_out or ())
     raise typer.Exit(
         export_and_show(
-            paths, format_.value, out, jobs, deembedded=deembed or bool(deembedding), method=deembedding
+            paths, format_.value, out, jobs, deembedded=deembedded, method=deembedding, left_out=left_out
         )
     )

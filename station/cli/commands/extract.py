@@ -24,10 +24,7 @@ def extract(
     spot: flags.Spot = None,
     band: flags.Band = None,
     method: Annotated[list[str] | None, typer.Option(metavar="NAME", help=_METHOD_HELP)] = None,
-    fix: Annotated[
-        list[str] | None,
-        typer.Option(metavar="NAME=VALUE", help="Hold an element, like re=1.2ohm; csub=none leaves it out."),
-    ] = None,
+    fix: flags.Fix = None,
     reuse: Annotated[
         Path | None, typer.Option(help="Keep the extrinsic elements of this earlier run or JSON file.")
     ] = None,
@@ -50,12 +47,16 @@ def extract(
     jobs: flags.Jobs = None,
     json: flags.Json = False,
     self_heating: flags.SelfHeating = None,
+    leave_out: flags.LeaveOut = None,
 ) -> None:
     """Extract the small-signal circuit and the figures of merit from a run, a folder or files."""
+    from station.analysis.left_out import LeftOut
+    from station.analysis.subject import find_subject
     from station.cli.actions.extract import extract_and_show, options_by_method
 
     steering = spot, band, fix or [], reuse, regression_band or [], bvceo_vbe, breakdown_current
     by_method = options_by_method(paths, method or [], *steering, self_heating=self_heating)
-    raise typer.Exit(
-        extract_and_show(paths, open_, short, by_method, out, jobs, as_json=json, deembedding=deembedding)
+    subject = find_subject(
+        paths, next(iter(by_method.values())), open_, short, deembedding, LeftOut.parse(leave_out or ())
     )
+    raise typer.Exit(extract_and_show(subject, by_method, out, jobs, as_json=json))

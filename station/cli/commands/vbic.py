@@ -1,5 +1,6 @@
 """`hbt-station vbic`."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -40,22 +41,22 @@ def vbic(
     corner: library_flags.Corner = None,
     subcircuit: library_flags.Subcircuit = None,
     param: library_flags.Params = None,
+    leave_out: flags.LeaveOut = None,
 ) -> None:
     """Extract a VBIC model card from a run, a folder or files."""
     from extraction.vbic.library.reader import Library
     from station.analysis.devices import find_devices
+    from station.analysis.left_out import LeftOut
     from station.cli.actions.vbic import extract_cards, vbic_options
 
     options = vbic_options(paths, vbe, vce, band, spot, fix or [], bound or [])
     library_flags.require_card(bool(start), corner, subcircuit, param, flag="--start")
+    find = partial(find_devices, paths, open_, short, deembedding, LeftOut.parse(leave_out or ()))
     if scalable:
         from station.cli.actions.scalable import extract_scalable_card
 
         if start:
             raise InputError("--start does not go with --scalable", remedy="A start card is of one size.")
-        raise typer.Exit(
-            extract_scalable_card(find_devices(paths, open_, short, deembedding), options, out, as_json=json)
-        )
+        raise typer.Exit(extract_scalable_card(find(), options, out, as_json=json))
     given = Library.read(start).card(library_flags.one_choice(corner, subcircuit, param)) if start else None
-    devices = find_devices(paths, open_, short, deembedding)
-    raise typer.Exit(extract_cards(devices, options, out, jobs, as_json=json, start=given))
+    raise typer.Exit(extract_cards(find(), options, out, jobs, as_json=json, start=given))
