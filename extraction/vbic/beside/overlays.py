@@ -3,16 +3,19 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from extraction.core.figure import GREY, Figure, Series
+import numpy as np
+
+from extraction.core.figure import GREY, Axis, Figure, Series
 from extraction.core.measurements import ROOM_TEMPERATURE
 from extraction.core.roles import Role
 from extraction.core.units import format_quantity
 from extraction.vbic.beside.standings import Standings
-from extraction.vbic.plots import CAPTION, curves_of
+from extraction.vbic.plots import CAPTION, curves_of, line_over_points
 from extraction.vbic.results import DataError
 
 _OF_A_FAMILY = (0.35, 0.75)  # the output curves that get a plot, as shares of their number
 _NEAR_ROOM = 10.0  # K
+_ABOVE_LOWEST = 30.0  # times a curve's lowest current, which is often noise
 
 _Curve = tuple[Series, list[Series]]  # the points, and each card's line
 
@@ -52,6 +55,27 @@ def _overlaid(like: Figure, curves: Sequence[_Curve], names: Sequence[str], role
             quantities.setdefault(curve[0].label.partition(",")[0], []).append(curve)
         shown = [own[(len(own) - 1) // 2] for own in quantities.values()]
     for points, lines in shown:
-        series = [replace(points, label="measured", group=GREY, family="")]
-        series += [replace(line, label=names[k], group=k, models_all=True) for k, line in enumerate(lines)]
-        yield replace(like, title=f"{like.title}: {points.label}".removesuffix(": "), series=tuple(series))
+        models = [replace(line, models_all=True) for line in lines]
+        yield _figure(like, f"{like.title}: {points.label}".removesuffix(": "), (points, models), names)
+        if role is Role.GUMMEL:  # over many decades, corners lie on each other
+            offsets = replace(like, y=Axis("Card / measured − 1", "%"))
+            yield _figure(offsets, f"{like.title}: offset of {points.label}", _offset((points, lines)), names)
+
+
+def _figure(like: Figure, title: str, curve: _Curve, names: Sequence[str]) -> Figure:
+    points, lines = curve
+    series = [replace(points, label="measured", group=GREY, family="")]
+    series += [replace(line, label=names[k], group=k) for k, line in enumerate(lines)]
+    return replace(like, title=title, series=tuple(series))
+
+
+def _offset(curve: _Curve) -> _Curve:
+    points, lines = curve
+    lowest = _ABOVE_LOWEST * points.y.min()
+    start = points.x[np.argmax(points.y > lowest)]
+    offsets = [replace(line, y=100 * (line_over_points(points, line) - 1)) for line in lines]
+    zero, *offsets = (
+        replace(each, x=each.x[each.x >= start], y=each.y[each.x >= start])
+        for each in (replace(points, y=np.zeros_like(points.y)), *offsets)
+    )
+    return zero, offsets
