@@ -62,3 +62,20 @@ def bias_of(readings: Readings, leads: Leads | None = None) -> Bias:
         vbe -= leads[0][0] * base.current + leads[0][1] * collector.current
         vce -= leads[1][0] * base.current + leads[1][1] * collector.current
     return Bias(vbe, vce, base.current, collector.current, substrate - emitter)
+
+
+def forced_levels(measurement: Measurement) -> dict[str, float]:
+    """What the sources were set to, by the names that plots give it. A target stands for the base's level."""
+    levels, modes = measurement.levels, measurement.modes
+    volts = {"emitter": 0.0} | {t: level for t, level in levels.items() if modes[t] == "voltage"}
+    found = {f"I{t[0]}": level for t, level in levels.items() if modes[t] == "current" and t != "substrate"}
+    if measurement.target is not None:
+        found = {"Ic": measurement.target}
+    if modes.get("emitter") == "current":
+        del volts["emitter"]
+    for high, low in (("base", "emitter"), ("collector", "emitter"), ("collector", "base")):
+        if high in volts and low in volts:
+            found[f"V{high[0]}{low[0]}".upper()] = volts[high] - volts[low]
+    if measurement.target is not None:
+        found.pop("VBE", None)
+    return found
