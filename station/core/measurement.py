@@ -67,8 +67,8 @@ def bias_of(readings: Readings, leads: Leads | None = None) -> Bias:
 def forced_levels(measurement: Measurement) -> dict[str, float]:
     """What the sources were set to, by the names that plots give it. A target stands for the base's level."""
     levels, modes = measurement.levels, measurement.modes
-    volts = {"emitter": 0.0} | {t: level for t, level in levels.items() if modes[t] == "voltage"}
-    found = {f"I{t[0]}": level for t, level in levels.items() if modes[t] == "current" and t != "substrate"}
+    volts = {"emitter": 0.0} | {t: level for t, level in levels.items() if modes.get(t) == "voltage"}
+    found = {f"I{t[0]}": level for t, level in levels.items() if modes.get(t) == "current"}
     if measurement.target is not None:
         found = {"Ic": measurement.target}
     if modes.get("emitter") == "current":

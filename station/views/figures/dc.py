@@ -37,7 +37,7 @@ def dc_figures(curves: Sequence[DcCurve], area: float | None = None) -> tuple[Fi
 
 
 def _at_one_temperature(curves: Sequence[DcCurve], area: float | None) -> Iterator[Figure]:
-    usual = [curve for curve in curves if curve.role in _OF_KNOWN_KIND and not curve.in_compliance.all()]
+    usual = [curve for curve in curves if curve.role in _OF_KNOWN_KIND]
 
     def having(role: Role) -> list[DcCurve]:
         return [curve for curve in usual if curve.role is role]
@@ -56,7 +56,8 @@ def _at_one_temperature(curves: Sequence[DcCurve], area: float | None) -> Iterat
     yield Figure("Reverse Gummel plot", Axis("VBC", "V"), _CURRENT, series)
     series = _family(having(Role.FLYBACK), lambda c: c.ib, {"": lambda c: c.vce})
     yield Figure("Flyback", Axis("Ib", "A"), _VCE, series)
-    drawn = set(usual)
+    with_readings = {curve.source for curve in usual if not curve.in_compliance.all()}
+    drawn = {curve for curve in usual if curve.source in with_readings}
     for role in REVERSE_BIASED:
         blocking = blocking_curves(Dataset(curves=tuple(c for c in curves if c.role is role)), None)
         drawn |= {curve.original for curve in blocking if curve.voltage.size}
