@@ -12,11 +12,12 @@ from drivers.errors import InstrumentError
 from extraction.core.errors import InputError
 from station.cli.flags import TraceFile
 from station.core.errors import RunError
+from station.core.streams import is_broken_pipe, is_interactive
 
 # In the order that --help lists them. Each module holds a function of its own name, and imports little.
 _COMMANDS = (
     *("demo", "init", "check", "doctor", "probe", "run", "resume", "off", "sim"),
-    *("extract", "vbic", "verify", "predict", "flatten", "view", "report", "inspect", "export"),
+    *("extract", "vbic", "verify", "predict", "flatten", "view", "serve", "report", "inspect", "export"),
 )
 
 app = typer.Typer(
@@ -43,7 +44,7 @@ def _root(
         raise typer.Exit
     if context.invoked_subcommand:
         return
-    if not (sys.stdin.isatty() and sys.stdout.isatty()):
+    if not is_interactive():
         print(context.get_help())
         raise typer.Exit(2)
     from station.cli.actions.run import run_console
@@ -64,6 +65,9 @@ def main() -> None:
     except InputError as error:
         _fail(error, 2)
     except (InstrumentError, RunError, OSError) as error:
+        if isinstance(error, OSError) and is_broken_pipe(error):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or the flush at exit fails again
+            sys.exit(1)
         _fail(error, 1)
 
 

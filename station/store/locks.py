@@ -3,6 +3,7 @@
 import hashlib
 import os
 import re
+import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -15,7 +16,7 @@ from extraction.core.errors import InputError
 from station.config.bench import Bench
 from station.core.paths import command_line
 
-_RUN_LOCK = "run.lock"
+RUN_LOCK = "run.lock"
 
 
 @contextmanager
@@ -32,13 +33,20 @@ def lock_bench(bench: Bench, holder: str) -> Iterator[None]:
             try:
                 locks.enter_context(FileLock(path, timeout=0, mode=0o666, thread_local=False))
             except Timeout:
-                other = note.read_text("utf-8") if note.exists() else "another station"
+                other = "another station"
+                with suppress(OSError):
+                    other = note.read_text("utf-8")
                 problem = f"'{name}' of the bench '{bench.name}' is in use by {other}"
                 raise InputError(problem, remedy="Wait for that to end, or stop it.") from None
             with suppress(OSError):
                 note.write_text(holder, "utf-8")
-                locks.callback(note.unlink, missing_ok=True)
+                locks.callback(_remove, note)
         yield
+
+
+def _remove(note: Path) -> None:
+    with suppress(OSError):  # on Windows, while another station reads it
+        note.unlink()
 
 
 def _shared_folder() -> Path:
@@ -56,7 +64,7 @@ def _instrument_key(address: str) -> str:
 
 
 def lock_run(folder: Path) -> BaseFileLock:
-    lock = FileLock(folder / _RUN_LOCK, thread_local=False)
+    lock = FileLock(folder / RUN_LOCK, thread_local=False)
     try:
         lock.acquire(timeout=1)  # a viewer holds it for an instant when it looks
     except Timeout:
@@ -73,10 +81,20 @@ def still_going(folder: Path) -> InputError:
 
 
 def run_is_locked(folder: Path) -> bool:
-    if not (folder / _RUN_LOCK).exists():
+    if not (folder / RUN_LOCK).exists():
         return False
+    if sys.platform != "win32":
+        import fcntl
+
+        # This writes nothing, and two who look at once do not take each other for the run.
+        with suppress(OSError), (folder / RUN_LOCK).open("rb") as file:
+            try:
+                fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
+            except BlockingIOError:
+                return True
+            return False
     try:
-        with FileLock(folder / _RUN_LOCK, timeout=0.02, poll_interval=0.005):
+        with FileLock(folder / RUN_LOCK, timeout=0.02, poll_interval=0.005):
             return False
     except Timeout:
         return True

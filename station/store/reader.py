@@ -61,8 +61,7 @@ class RunReader:
     def status(self) -> tuple[State, str]:
         """The state and its reason. A run that no process holds, and that never ended, was interrupted."""
         running = run_is_locked(self.folder)  # asked first: the last state is stored before the lock is freed
-        last = self._query("SELECT data FROM journal WHERE kind = 'state' ORDER BY id DESC LIMIT 1")
-        event = rows.event_from("state", last[0][0]) if last else StateChanged(State.STARTING)
+        event = self.last_event("state") or StateChanged(State.STARTING)
         assert isinstance(event, StateChanged)
         if running or event.state.has_ended:
             return event.state, event.reason
@@ -84,6 +83,11 @@ class RunReader:
     def journal(self, after: int = 0) -> list[tuple[int, Event]]:
         found = self._query("SELECT id, kind, data FROM journal WHERE id > ? ORDER BY id", after)
         return [(number, rows.event_from(kind, text)) for number, kind, text in found]
+
+    def last_event(self, kind: str) -> Event | None:
+        """Of one of the journal's kinds, which `rows.journal_row` names."""
+        found = self._query("SELECT data FROM journal WHERE kind = ? ORDER BY id DESC LIMIT 1", kind)
+        return rows.event_from(kind, found[0][0]) if found else None
 
     def notices(self) -> list[Notice]:
         return [event.notice for event in self._events("notice") if isinstance(event, Noticed)]
@@ -174,8 +178,7 @@ class RunReader:
 
     def last_visit(self) -> int | None:
         """The step at a site that the run began last, as an index into `Plan.visits`."""
-        found = self._query("SELECT data FROM journal WHERE kind = 'visit' ORDER BY id DESC LIMIT 1")
-        event = rows.event_from("visit", found[0][0]) if found else None
+        event = self.last_event("visit")
         return event.visit if isinstance(event, VisitStarted) else None
 
     def newest_first(self) -> Iterator[Measurement]:

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from station.cli.flags import Headless, TimeScale, TraceFile, Yes
+from station.core.streams import is_terminal
 
 
 def resume(
@@ -54,7 +55,7 @@ def resume(
             require_unattended(session.plan, session.bench)
         if session.withheld_command and notify is None and not yes and _consents(session.withheld_command):
             session.allow_command()
-        if sys.stdin.isatty() and not session.has_own_simulation:
+        if is_terminal(sys.stdin) and not session.has_own_simulation:
             session.ask_first(same_wafer_prompt(session.info.labels))
         if skip:
             session.control.skip_step()
@@ -63,7 +64,7 @@ def resume(
 
 
 def _consents(command: str) -> bool:
-    if not (sys.stdin.isatty() and sys.stderr.isatty()):
+    if not (is_terminal(sys.stdin) and is_terminal(sys.stderr)):
         return False
     print(f"To call for help, this run names a command:\n  {command}", file=sys.stderr)
     print("Let it be run? [y/N] ", end="", file=sys.stderr, flush=True)

@@ -1,0 +1,1 @@
+"""A read-only page for watching runs from a browser."""
