@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from extraction.core.calibration import CalibrationReport
     from extraction.core.estimate import Estimate
     from extraction.core.figure import Figure
-    from extraction.core.measurements import DcCurve
+    from extraction.core.measurements import Dataset, DcCurve
     from extraction.core.notice import Notice
     from extraction.correction.pad_elements import PadElements
     from extraction.smallsignal.results import Extraction, PointResult
@@ -233,6 +233,14 @@ class CurvesRead:
 
 
 @dataclass(frozen=True)
+class FilesRead:
+    """The sweeps and C-V curves of a site's files, of which only the hot sweeps become points."""
+
+    site: Site
+    dataset: Dataset
+
+
+@dataclass(frozen=True)
 class CardExtracted:
     """`site` has no temperature, as a card covers them all. `path` is the card's file, if one was written."""
 
@@ -281,6 +289,7 @@ Event = (
     | SiteExtracted
     | SiteJudged
     | CurvesRead
+    | FilesRead
     | CardExtracted
     | PowerCompared
     | AnalysisProgress

@@ -55,7 +55,8 @@ class Sweep:
     `plane` says where a calibration with standards has put the reference plane, and is empty for data as the
     analyser gave it, which `as_measured` then keeps. Each change in `repeatability` is an independent error
     of one sigma. `deembedding` names the method that will take the pads out, and `thru` is the dummy for
-    those that need one. A calibration's own sweeps have a `standard`.
+    those that need one. A calibration's own sweeps have a `standard`. `forced` has the levels that the
+    sources were set to, by names such as VBE, Ib, VCE and VCB, where they are known.
     """
 
     frequency: Real
@@ -78,6 +79,7 @@ class Sweep:
     deembedding: str = "open-short"
     thru: Sweep | None = None
     standard: Standard | None = None
+    forced: Mapping[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,6 +103,7 @@ class DcCurve:
     metadata: Mapping[str, str] = field(default_factory=dict)
     flags: tuple[Flag, ...] = ()
     emitter_forced: Forced = "voltage"
+    forced: tuple[Mapping[str, float], ...] = ()  # of each point, as a sweep has them
     points: tuple[int, ...] = ()
 
 

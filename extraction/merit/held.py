@@ -13,8 +13,6 @@ from extraction.core.roles import Role
 from extraction.core.units import format_quantity
 from extraction.merit.blocking import OPEN_CURRENT
 
-Levels = Mapping[str, float]
-
 AT_COLLECTOR, AT_BASE = ("VCE", "VCB"), ("Ib", "VBE", "Ic", "Ie")
 
 _BY_ROLE = {
@@ -35,6 +33,8 @@ class Swept(Protocol):
     def source(self) -> str: ...
     @property
     def base_forced(self) -> Forced: ...
+    @property
+    def forced(self) -> Mapping[str, float]: ...
 
 
 class Held(NamedTuple):
@@ -75,39 +75,26 @@ def names_of(curves: Sequence[Circumstances]) -> list[Name]:
     for curve in curves:
         sources[curve.held, curve.temperature].add(curve.source)
     has_sources = any(len(own) > 1 for own in sources.values())
-    found = []
+    levels, found = {curve.held for curve in curves}, []
     for place, (held, temperature, source) in enumerate(curves):
         leads = [source] * has_sources + [format_quantity(temperature, "°C")] * has_temperatures
         label = ", ".join(filter(None, (*leads, str(held or ""))))
         family = ", ".join((*filter(None, leads), held.name)) if held else ""
+        if held and leads and len(levels) == 1:
+            label, family = ", ".join(filter(None, (str(held), *leads))), f"{held},"
         order = source * has_sources, temperature or 0.0, held.name if held else "", held.value if held else 0
         found.append((order, Name(place, label, family)))
     return [name for _, name in sorted(found)]
 
 
-def levels_read(bias: Bias, base: Forced = "voltage", collector: Forced = "voltage") -> dict[str, float]:
-    """The readings of what was forced, for data that does not keep its settings."""
-    levels = {"Ib": bias.ib} if base == "current" else {"VBE": bias.vbe}
-    levels |= {"Ic": bias.ic} if collector == "current" else {"VCE": bias.vce}
-    levels |= {"VCB": bias.vce - bias.vbe} if base == collector == "voltage" else {}
-    known = {name: value for name, value in levels.items() if math.isfinite(value)}
-    return {name: 0.0 if name[0] == "I" and abs(v) < OPEN_CURRENT else v for name, v in known.items()}
-
-
-def levels_of(sweep: Swept) -> Levels:
-    return levels_read(sweep.bias, sweep.base_forced)
-
-
 def held_by_role(curve: DcCurve) -> Held | None:
     """What sets it apart from others of its role."""
-    return held_along(curve, _BY_ROLE.get(curve.role, (*AT_BASE, *AT_COLLECTOR)))
+    return _held_along(curve, _BY_ROLE.get(curve.role, (*AT_BASE, *AT_COLLECTOR)))
 
 
-def held_along(curve: DcCurve, names: Sequence[str]) -> Held | None:
-    """The first of these that stays the same all along the curve."""
-    free = ~curve.in_compliance if not curve.in_compliance.all() else curve.in_compliance
-    rows = np.column_stack([curve.vbe, curve.vce, curve.ib, curve.ic])[free].tolist()
-    levels = [levels_read(Bias(*row), curve.base_forced, curve.collector_forced) for row in rows]
+def _held_along(curve: DcCurve, names: Sequence[str]) -> Held | None:
+    """The first of these that stays the same all along the curve, unless a later one is far steadier."""
+    levels = curve.forced or _levels_along(curve)
     found = []
     for name in names:
         values = np.array([each[name] for each in levels if name in each])
@@ -118,7 +105,7 @@ def held_along(curve: DcCurve, names: Sequence[str]) -> Held | None:
 
 def held_among(sweeps: Sequence[Swept], names: Sequence[str]) -> list[Held | None]:
     """For each sweep, which of `names` it shares with the most others of its source, and at what level."""
-    levels = [levels_of(sweep) for sweep in sweeps]
+    levels = [sweep.forced or _levels_read(sweep.bias, sweep.base_forced) for sweep in sweeps]
     columns = {name: np.array([each.get(name, np.nan) for each in levels], dtype=float) for name in names}
     pools: dict[str, list[int]] = defaultdict(list)
     for row, sweep in enumerate(sweeps):
@@ -142,6 +129,22 @@ def held_among(sweeps: Sequence[Swept], names: Sequence[str]) -> list[Held | Non
             for row in cluster:
                 found[row] = held
     return found
+
+
+def _levels_read(bias: Bias, base: Forced = "voltage", collector: Forced = "voltage") -> dict[str, float]:
+    """The readings of what was forced, for data that does not keep its settings."""
+    levels = {"Ib": bias.ib} if base == "current" else {"VBE": bias.vbe}
+    levels |= {"Ic": bias.ic} if collector == "current" else {"VCE": bias.vce}
+    levels |= {"VCB": bias.vce - bias.vbe} if base == collector == "voltage" else {}
+    known = {name: value for name, value in levels.items() if math.isfinite(value)}
+    return {name: 0.0 if name[0] == "I" and abs(v) < OPEN_CURRENT else v for name, v in known.items()}
+
+
+def _levels_along(curve: DcCurve) -> list[dict[str, float]]:
+    """A source in compliance is not at its level."""
+    free = ~curve.in_compliance | curve.in_compliance.all()
+    rows = np.column_stack([curve.vbe, curve.vce, curve.ib, curve.ic])[free].tolist()
+    return [_levels_read(Bias(*row), curve.base_forced, curve.collector_forced) for row in rows]
 
 
 def _clusters(name: str, column: Real, rows: np.ndarray) -> list[list[int]]:

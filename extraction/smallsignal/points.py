@@ -76,6 +76,7 @@ def _point(prepared: PreparedSweep, model: DeviceModel, solution: Solution) -> P
         solution.combinations,
         solution.operating_point,
         sweep.base_forced,
+        sweep.forced,
     )
 
 

@@ -29,6 +29,7 @@ class PointResult:
     `s_measured` is de-embedded; `s_model` is None where no circuit could be built. `e_tot` is in percent.
     `missing` says why there is no `ft`, `fmax` or `e_tot`, for each that is NaN. `combinations` are sums and
     products of the elements, and the `operating_point` is what drives the thermal node, if there is one.
+    `base_forced` and `forced` are the sweep's.
     """
 
     source: str
@@ -48,6 +49,7 @@ class PointResult:
     combinations: Mapping[str, Estimate] = field(default_factory=dict)
     operating_point: Mapping[str, float] = field(default_factory=dict)
     base_forced: Forced = "voltage"
+    forced: Mapping[str, float] = field(default_factory=dict)
 
     @property
     def e_rms(self) -> float:

@@ -10,7 +10,7 @@ from extraction.core.measurements import Dataset, DcCurve, DeviceInfo, Polarity,
 from extraction.core.notice import Notice
 from extraction.core.recognition import polarity
 from extraction.core.roles import Role
-from station.core.measurement import Leads, Measurement, bias_of
+from station.core.measurement import Leads, Measurement, bias_of, forced_levels
 from station.core.site import Site
 
 ToSweep = Callable[[Measurement, Leads | None], Sweep]
@@ -68,6 +68,7 @@ def to_sweep(measurement: Measurement, leads: Leads | None) -> Sweep:
         base_forced=measurement.modes.get("base", "voltage"),
         point=measurement.number,
         flags=_doubts([measurement]),
+        forced=forced_levels(measurement),
     )
 
 
@@ -89,6 +90,7 @@ def _dc_curve(points: Sequence[Measurement], leads: Leads | None) -> DcCurve:
         vse=vse if vse.any() else None,
         flags=_doubts(points),
         emitter_forced=first.modes.get("emitter", "voltage"),
+        forced=tuple(map(forced_levels, points)),
         points=tuple(m.number for m in points),
     )
 

@@ -48,6 +48,7 @@ _GROUNDS = Colour("#12161d", "#ffffff")
 _FADING = 0.4
 
 
+@cache
 def ink_of(colour: Colour, *, faint: bool = False) -> str:
     """A curve's colour, or that colour faded towards the ground."""
     return "/".join(blend(pair, _FADING * faint) for pair in zip(colour, _GROUNDS, strict=True))

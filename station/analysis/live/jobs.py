@@ -14,7 +14,7 @@ from station.analysis.lot import attempt
 from station.analysis.result_files import ResultFiles
 from station.analysis.subject import find_subject
 from station.core.paths import is_run
-from station.events import AnalysisProgress, Listener, SiteExtracted
+from station.events import AnalysisProgress, FilesRead, Listener, SiteExtracted
 from station.store import RunReader
 
 
@@ -42,6 +42,7 @@ def _tell(
 ) -> None:
     for site, part in parts_by_site(recipe, dataset).items():
         stages.show_curves(site, part)
+        stages.publish(FilesRead(site, Dataset(sweeps=part.sweeps, capacitances=part.capacitances)))
         stages.show_correction(site, part)
     for analysis in analyse_device(recipe, dataset, progress):
         if analysis.extraction:

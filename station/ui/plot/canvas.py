@@ -1,5 +1,6 @@
 """A grid of character cells, each of two by four braille dots."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -68,6 +69,18 @@ class Canvas:
     def clear(self, x: Real, y: Real) -> None:
         """Empties the cells that blobs at these places would touch."""
         self._dots[self.cells(*self._around(x, y))] = 0
+
+    def take_turns(self, claims: Sequence[tuple[Cells, str]]) -> None:
+        """Inks that share cells alternate along them, so that no curve lies hidden under another."""
+        if len(claims) < 2:
+            return
+        covers = np.zeros((len(claims), self.height, self.width), dtype=bool)
+        for cover, (cells, _) in zip(covers, claims, strict=True):
+            cover[cells] = True
+        rows, columns = np.nonzero((covers.sum(axis=0) > 1) & (self._glyphs == 0))
+        ranks = np.cumsum(covers[:, rows, columns], axis=0)
+        whose = np.argmax(ranks > columns % ranks[-1], axis=0)
+        self._inks[rows, columns] = np.array([self._number(ink) for _, ink in claims])[whose]
 
     def tag(self, cells: Cells, glyph: str, ink: str) -> None:
         """In a free cell beside these: where other curves are fewest, and of those the farthest right."""

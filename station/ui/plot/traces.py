@@ -32,18 +32,20 @@ def draw_curves(
             covered[curve] = canvas.curve(x.fraction(curve.line.x), y.fraction(values), ink)
     has_room = sum(s.x.size for s in measured) * _CELLS_PER_BLOB <= canvas.width * canvas.height
     placed = {c: _placed(canvas, c, c.points, figure, x, y) for c in curves if c.points}
-    for across, up in placed.values():
-        if has_lines and across.size * _CELLS_PER_POINT <= canvas.width:
-            canvas.clear(across, up)  # on its line, a point would be no more than a bump
+    sparse = {c for c, (across, _) in placed.items() if across.size * _CELLS_PER_POINT <= canvas.width}
+    for curve in sparse if has_lines and has_room else ():
+        canvas.clear(*placed[curve])  # on its line, a point would be no more than a bump
     for curve, (across, up) in placed.items():
-        ink, is_sparse = ink_of(curve.colour), across.size * _CELLS_PER_POINT <= canvas.width
-        covered[curve] = canvas.dots(across, up, ink)
+        ink = ink_of(curve.colour)
         is_joined = not has_lines and figure.y.span is None and _is_one_sweep(across)
+        covered[curve] = canvas.dots(across, up, ink)
         if is_joined:
-            covered[curve] = canvas.curve(across, up, ink)
-        if is_sparse or (has_room and not (is_joined or has_lines)):
+            joins = canvas.curve(across, up, ink)
+            covered[curve] = joins if joins[0].size else covered[curve]
+        if (curve in sparse) if is_joined else has_room and (curve in sparse or not has_lines):
             large = _alone(canvas, across, up)
             canvas.blobs(across[large], up[large], ink)
+    canvas.take_turns([(covered[curve], ink_of(curve.colour)) for curve in curves])
     for mark in (series for series in figure.series if series.group == CHOSEN):
         canvas.stamp(canvas.cells(x.fraction(mark.x), y.fraction(mark.y)), "◆", "bold")
     for curve, letter in letters.items():

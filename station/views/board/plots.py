@@ -17,6 +17,7 @@ from station.views.figures.bias import FIGURES_OF_MERIT, against_bias, bias_depe
 from station.views.figures.calibration import correction_figures
 from station.views.figures.card import card_figures, step_figures
 from station.views.figures.dc import dc_figures
+from station.views.figures.steps import measured_figures
 from station.views.titles import at_temperature, told_apart
 
 _MOST_DRAWN = 1000  # more would keep the keys waiting
@@ -47,13 +48,19 @@ def live_plots(board: Board) -> list[Plot]:
     if not row or not row.has_sweep:
         own = row.role.capitalize() if row else ""  # a breakdown or a leakage plot would be out of sight
         return sorted(dc_plots(board), key=lambda plot: plot.name != own) or power_plots(board)
-    of_sweep = sweep_plots(board)
+    of_sweep = _point_plots(board)
     if board.result(row):
         return of_sweep[:1] + bias_plots(board)[:1] + of_sweep[1:3]
     return of_sweep[:2] + _latest_regressions(board, row.role)
 
 
 def sweep_plots(board: Board) -> list[Plot]:
+    """Of the point on show. Of files, only the hot sweeps are points, so all the others follow."""
+    unlisted = board.site_results.unlisted
+    return _point_plots(board) + _ready(_measured_figures(unlisted) if unlisted else ())
+
+
+def _point_plots(board: Board) -> list[Plot]:
     point = board.sweep(row) if (row := board.row) else None
     if point is None:
         return []
@@ -160,5 +167,6 @@ def _against_bias(found: SiteResults, _revision: int, name: str, against: str) -
 
 
 _correction_figures = lru_cache(maxsize=1)(correction_figures)
+_measured_figures = lru_cache(maxsize=1)(measured_figures)
 _power_figures = lru_cache(maxsize=1)(told_apart)
 _dc_figures = lru_cache(maxsize=1)(dc_figures)

@@ -7,7 +7,7 @@ import numpy as np
 
 from extraction.core.estimate import Estimate
 from extraction.core.figure import Figure
-from extraction.core.measurements import DcCurve, DeviceInfo
+from extraction.core.measurements import Dataset, DcCurve, DeviceInfo
 from extraction.merit.result import Merit
 from extraction.smallsignal.options import Options
 from extraction.smallsignal.peak import describe_highest, ft_curve, peak_point
@@ -30,6 +30,7 @@ class SiteResults:
     points: dict[int, PointResult] = field(default_factory=dict)
     figures: Mapping[str, Figure] = field(default_factory=dict)
     curves: tuple[DcCurve, ...] = ()
+    unlisted: Dataset | None = None
     merits: Mapping[str, Merit] = field(default_factory=dict)
     device: DeviceInfo = field(default_factory=DeviceInfo)
     power: PowerCompared | None = None
@@ -71,6 +72,8 @@ class Results:
                     found.merits, found.device = result.merits, result.device
             case events.CurvesRead(site, curves):
                 self._site(site).curves = curves
+            case events.FilesRead(site, dataset):
+                self._site(site).unlisted = dataset
             case events.CorrectionAssessed():
                 self._site(event.site).correction = self.correction = event
             case events.PowerCompared():

@@ -120,7 +120,8 @@ def as_swept(curves: Sequence[DcCurve]) -> Figure:
 def _joined(curves: Sequence[DcCurve]) -> DcCurve:
     names = ("vbe", "vce", "ib", "ic", "in_compliance")
     vbe, vce, ib, ic, in_compliance = (np.concatenate([getattr(c, n) for c in curves]) for n in names)
-    return replace(curves[0], vbe=vbe, vce=vce, ib=ib, ic=ic, in_compliance=in_compliance)
+    forced = tuple(levels for curve in curves for levels in curve.forced)
+    return replace(curves[0], vbe=vbe, vce=vce, ib=ib, ic=ic, in_compliance=in_compliance, forced=forced)
 
 
 def _family(curves: Sequence[DcCurve], x: Column, quantities: Mapping[str, Column]) -> tuple[Series, ...]:

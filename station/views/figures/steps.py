@@ -1,6 +1,7 @@
 """The steps and files that no other plot shows as they were measured: dummies, cold sweeps, C-V curves."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -76,7 +77,9 @@ def _of_step(sweeps: Sequence[Sweep]) -> Iterator[Figure]:
     yield Figure(f"{name}: transmission", _FREQUENCY, Axis("|S|", "dB"), transmissions, caption)
     has_currents = any(np.isfinite(sweep.bias.ic + sweep.bias.vbe) for sweep in sweeps)
     if has_currents and first.role.is_of_transistor and first.role not in (*COLD, Role.OVERDRIVEN):
-        yield as_swept([readings_of(sweeps, Role.OTHER)])
+        yield as_swept(
+            [replace(readings_of(sweeps, Role.OTHER), forced=tuple(s.forced for s in sweeps if s.forced))]
+        )
 
 
 def _names(sweeps: Sequence[Sweep]) -> list[tuple[str, str]]:

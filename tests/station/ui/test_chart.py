@@ -104,6 +104,12 @@ def test_a_letter_stands_by_each_curve_for_those_who_see_no_colour():
         assert place_of(letter, rows[1:])[0] == tick
 
 
+def test_curves_that_lie_on_each_other_all_show():
+    x = np.linspace(0, 1, 50)
+    lines = draw(Figure("", Axis("x"), Axis("y"), tuple(series(x, x, group=k) for k in range(3))), 60, 20)
+    assert min(len(dots_of(lines, ink_of(colour))) for colour in PALETTE[:3]) > 20
+
+
 @pytest.mark.parametrize("count", [9, 37, 200])
 def test_many_curves_of_one_quantity_get_a_scale_with_labelled_ends(count):
     x = np.arange(3.0)
