@@ -53,11 +53,13 @@ class Content:
 
 def gather(request: ReportRequest, progress: Progress | None = None) -> Content:
     """Every device is judged; a few are described in full."""
-    subject = find_subject(request.paths, request.options, request.open, request.short, request.deembedding)
+    subject = find_subject(
+        request.paths, request.options, request.open, request.short, request.deembedding, request.left_out
+    )
     run, devices, recipe = subject.run, subject.devices, subject.recipe
     if not run and any(isinstance(device, RunDevice) for device in devices):
         problem = "a report covers one run, with its own specification and provenance"
-        raise InputError(problem, request.paths[0], remedy="Give the folder of one run, or files alone.")
+        raise InputError(problem, request.paths[0], remedy="Name one run, or several to compare them.")
     if run and request.vbic is None:
         request = replace(request, vbic=run.info.vbic is not None)
     describe = partial(describe_device, request, recipe, (run and run.info.vbic) or VbicOptions())
@@ -133,9 +135,10 @@ def _judged(
 
 
 def _as_stored(request: ReportRequest, subject: Subject) -> list[DeviceResult]:
-    """Empty unless the run's results are complete, and came from the options and dummies now asked for."""
+    """Empty unless the run's results are complete, and came from the options and data now asked for."""
     run = subject.run
-    is_as_run = run and request.options == run.info.options and not (request.open or request.short)
+    is_altered = request.open or request.short or request.deembedding or request.left_out
+    is_as_run = run and request.options == run.info.options and not is_altered
     return (run and is_as_run and read_results(run.folder)) or []
 
 

@@ -8,7 +8,13 @@ from functools import partial
 from extraction.core.estimate import Estimate
 from extraction.core.figure import Figure
 from extraction.core.geometry import Emitter
-from extraction.core.measurements import ROOM_TEMPERATURE, Dataset, DcCurve, PowerSweep, Sweep
+from extraction.core.measurements import (
+    ROOM_TEMPERATURE,
+    Dataset,
+    DcCurve,
+    PowerSweep,
+    Sweep,
+)
 from extraction.core.notice import Notice, Progress
 from extraction.core.roles import Role
 from extraction.smallsignal.peak import elements_at_peak
@@ -18,10 +24,13 @@ from extraction.vbic.options import VbicOptions
 from station.analysis.device import Recipe, analyse_device, noticing_failure
 from station.core.specs import DeviceResult
 from station.report.card import BesidePart, CardPart, beside_part, card_part
+from station.report.curves import leading_curves
 from station.report.power import PowerPart, power_part
 from station.report.request import ReportRequest
 from station.report.small_signal import SmallSignal, small_signal
-from station.views.figures.dc import dc_figures
+from station.views.figures.bias import against_bias
+from station.views.figures.steps import measured_figures
+from station.views.titles import at_temperature
 
 
 @dataclass(frozen=True)
@@ -37,7 +46,10 @@ class SourceSummary:
 
 @dataclass(frozen=True)
 class Detail:
-    """`notices` are those beyond the ones in `judged`. `by_temperature` holds the elements at highest fT."""
+    """`notices` are those beyond the ones in `judged`. `by_temperature` holds the elements at highest fT.
+
+    `leading_figures` are the curves to look at first, at `temperature`, and `dc_figures` the other DC ones.
+    """
 
     name: str
     emitter: Emitter | None
@@ -51,6 +63,14 @@ class Detail:
     metadata: Mapping[str, str]
     notices: tuple[Notice, ...]
     beside: BesidePart | None = None
+    temperature: float | None = None
+    leading_figures: tuple[Figure, ...] = ()
+    temperature_figures: tuple[Figure, ...] = ()
+    measured_figures: tuple[Figure, ...] = ()
+
+    @property
+    def has_more_plots(self) -> bool:
+        return bool(self.dc_figures or self.measured_figures)
 
 
 def describe_device(
@@ -76,19 +96,34 @@ def describe_device(
         with guarded("the report lacks the power sweeps"):
             power = power_part(dataset, card.card if card else request.card)
             notices += power.notices
+    temperature = min(dataset.temperatures(), key=lambda t: abs(t - wanted), default=None)
+    leading, more_dc = leading_curves(dataset, temperature, circuit, power)
+    against_temperature = (
+        at_temperature(against_bias(extraction.points, name, "jc", dataset.device.area), heat)
+        for name in ("ft", "fmax")
+        for heat, extraction in extracted.items()
+        if extraction.points
+    )
+    as_measured: tuple[Figure, ...] = ()
+    with guarded("the report lacks the plots of the steps as measured"):
+        as_measured = measured_figures(dataset)
     return Detail(
         str(device) or dataset.name,
         dataset.device.emitter,
         judged,
         circuit,
         {temperature: elements_at_peak(extraction) for temperature, extraction in extracted.items()},
-        dc_figures(_nearest(dataset.curves, wanted), dataset.device.area),
+        more_dc,
         card,
         power,
         tuple(_sources(dataset)),
         dataset.metadata,
         tuple(device.placed(notice) for notice in notices if notice not in dataset.notices),
         beside,
+        temperature,
+        leading,
+        tuple(against_temperature) if len(extracted) > 1 else (),
+        as_measured,
     )
 
 
@@ -124,12 +159,6 @@ def _temperature_shown(request: ReportRequest, judged: Sequence[DeviceResult]) -
     """The one asked for, else the first at which the device fails, else room temperature."""
     failing = [each.site.temperature for each in judged if each.verdict == "fail"]
     return next(t for t in (request.temperature, *failing, ROOM_TEMPERATURE) if t is not None)
-
-
-def _nearest(curves: Sequence[DcCurve], temperature: float) -> tuple[DcCurve, ...]:
-    measured = Dataset(curves=tuple(curves))
-    nearest = min(measured.temperatures(), key=lambda t: abs(t - temperature), default=temperature)
-    return measured.at_temperature(nearest).curves
 
 
 def _sources(dataset: Dataset) -> Iterator[SourceSummary]:

@@ -12,18 +12,16 @@ from extraction.largesignal.comparison import (
     worst_errors,
 )
 from extraction.largesignal.figures import measured_figures
-from extraction.smallsignal.prepared import evenly
 from extraction.vbic.card import Card
-
-_MOST_PLOTTED = 4
+from station.views.titles import told_apart
 
 
 @dataclass(frozen=True)
 class PowerPart:
-    """`figures` holds those of each plotted sweep. Without a card there are no `comparisons`."""
+    """`first_figures` are those of the first sweep. Without a card there are no `comparisons`."""
 
-    count: int
-    figures: tuple[tuple[Figure, ...], ...]
+    first_figures: tuple[Figure, ...]
+    figures: tuple[Figure, ...]
     comparisons: tuple[PowerComparison, ...] = ()
 
     @staticmethod
@@ -40,8 +38,7 @@ class PowerPart:
 
 
 def power_part(dataset: Dataset, card: Card | None) -> PowerPart:
-    sweeps = dataset.power_sweeps
-    if card is None:
-        return PowerPart(len(sweeps), tuple(map(measured_figures, evenly(sweeps, _MOST_PLOTTED))))
-    comparisons = compare_power_sweeps(card, dataset)
-    return PowerPart(len(sweeps), tuple(c.figures for c in evenly(comparisons, _MOST_PLOTTED)), comparisons)
+    comparisons = compare_power_sweeps(card, dataset) if card else ()
+    each = [c.figures for c in comparisons] or list(map(measured_figures, dataset.power_sweeps))
+    figures = told_apart(figure for own in each for figure in own)
+    return PowerPart(figures[: len(each[0])], figures, comparisons)

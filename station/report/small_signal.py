@@ -9,8 +9,9 @@ import numpy as np
 from extraction.core.estimate import Estimate
 from extraction.core.figure import Figure
 from extraction.core.measurements import Dataset, Sweep
+from extraction.core.units import format_quantity
 from extraction.smallsignal.fit_error import describe_error
-from extraction.smallsignal.names import EXTRINSIC, SUBSTRATE
+from extraction.smallsignal.names import EXTRINSIC, LABELS, SUBSTRATE
 from extraction.smallsignal.options import Options
 from extraction.smallsignal.peak import (
     describe_highest,
@@ -20,15 +21,14 @@ from extraction.smallsignal.peak import (
     sweep_through,
 )
 from extraction.smallsignal.pipeline import extract
-from extraction.smallsignal.prepared import evenly
 from extraction.smallsignal.results import Extraction, PointResult
 from station.views.figures import sweep
 from station.views.figures.bias import FIGURES_OF_MERIT, against_bias, bias_dependent_names
-from station.views.tables import worth_a_row
+from station.views.tables import bias_rows, worth_a_row
 
 _DIRECT_METHODS = ("abcd", "closed-form")
 _PARTS_OF_DELAY = ("delay_cbe", "delay_cbc", "delay_rc")
-_MOST_ROWS = 24
+_MOST_ROWS = 400
 _SWEPT_VCE = 0.2  # V
 _EXAMINED_FT = 0.7  # of the peak
 
@@ -43,7 +43,7 @@ class SmallSignal:
     peak: PointResult | None
     examined: PointResult | None
     direct: Mapping[str, PointResult]
-    point_count: int
+    points: Sequence[PointResult]
     peak_name: str
     highest_fmax: float
     median_error: float
@@ -51,6 +51,29 @@ class SmallSignal:
     extrinsic_figures: tuple[Figure, ...]
     fit_figures: tuple[Figure, ...]
     bias_figures: tuple[Figure, ...]
+    regressed: tuple[str, ...]
+    substrate_vce: float | None
+
+    @property
+    def point_count(self) -> int:
+        return len(self.points)
+
+    @property
+    def has_regressions(self) -> bool:
+        return bool(self.extrinsic_figures or self.direct)
+
+    @property
+    def cut_off_figures(self) -> list[Figure]:
+        """Of fT and of fmax, against Jc where it is known."""
+        found = ([f for f in self.bias_figures if f.y.label == LABELS[name]] for name in ("ft", "fmax"))
+        return [figures[-1] for figures in found if figures]
+
+    def bias_of(self, name: str) -> str:
+        """The substrate's elements stand among the extrinsic ones, but follow the collector voltage."""
+        vce = self.peak.bias.vce if self.peak and name in self.peak.elements else self.substrate_vce
+        if name not in SUBSTRATE or vce is None or math.isnan(vce) or "|VCE|" in self.elements[name].note:
+            return ""
+        return f"at |VCE| = {format_quantity(abs(vce), 'V', 3)}"
 
 
 def small_signal(extraction: Extraction, options: Options) -> SmallSignal:
@@ -67,14 +90,16 @@ def small_signal(extraction: Extraction, options: Options) -> SmallSignal:
         peak,
         examined,
         dict(_by_direct_methods(examined, extraction, options)) if examined else {},
-        len(points),
+        points,
         peak_name,
         max((point.fmax for point in points if math.isfinite(point.fmax)), default=math.nan),
         float(np.median(errors)) if errors else math.nan,
-        points if len(points) <= _MOST_ROWS else evenly(family, _MOST_ROWS),
+        bias_rows(points, _MOST_ROWS)[0],
         tuple(extraction.figures.values()),
         tuple(_fit_figures(points, peak, peak_name)) if peak else (),
         _bias_figures(points, extraction.device.area) if points[1:] else (),
+        tuple(LABELS[name] for name in EXTRINSIC if name in extraction.figures),
+        extraction.substrate_vce,
     )
 
 

@@ -11,6 +11,7 @@ from extraction.smallsignal.options import Options
 from station.analysis.comparison.differences import Differences, differences
 from station.analysis.comparison.groups import Group, groups_of
 from station.analysis.comparison.sides import Side, common_options, distinct_names, read_parts
+from station.analysis.left_out import NOTHING, LeftOut
 from station.analysis.subject import find_subject
 
 MOST_SIDES = 6  # more cannot be told apart in a plot
@@ -34,13 +35,14 @@ def compare_paths(
     open: Path | None = None,
     short: Path | None = None,
     deembedding: str | None = None,
+    left_out: LeftOut = NOTHING,
     jobs: int | None = None,
     progress: Progress | None = None,
 ) -> Comparison:
     """Each path is a run or a folder of files. All are analysed with one set of `options`."""
     if not 2 <= len(paths) <= MOST_SIDES:
         raise InputError(f"a comparison is of 2 to {MOST_SIDES} runs or folders, not of {len(paths)}")
-    subjects = [find_subject([path], Options(), open, short, deembedding) for path in paths]
+    subjects = [find_subject([path], Options(), open, short, deembedding, left_out) for path in paths]
     options = options or common_options(subjects)
     sides = []
     for letter, name, path, subject in zip(

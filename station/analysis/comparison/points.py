@@ -10,10 +10,9 @@ import numpy as np
 from extraction.core import gain
 from extraction.core.arrays import Real
 from extraction.core.estimate import Estimate, Status
-from extraction.core.measurements import Sweep
 from extraction.core.physics import ROUGH_THERMAL_VOLTAGE
 from extraction.merit.families import curves_among
-from extraction.merit.speed import CutOff
+from extraction.merit.fitting import ascending, scatter
 from extraction.smallsignal.names import COMBINATIONS, INTRINSIC, LABELS, SUBSTRATE, UNITS
 from extraction.smallsignal.results import PointResult
 from station.analysis.comparison import tracks
@@ -24,6 +23,8 @@ _TOPICS: dict[str, Topic] = dict.fromkeys(("ft", "fmax"), "merit")
 _TOPICS |= {
     name: "total" if name in COMBINATIONS else "element" for name in (*COMBINATIONS, *INTRINSIC, *SUBSTRATE)
 }
+_AROUND_SPOT = 25  # frequencies
+_LANDING = {"ft": 0.003, "fmax": 0.005}  # the share by which another landing of the probes moves each
 
 
 class Match(NamedTuple):
@@ -109,15 +110,18 @@ def _estimates(point: PointResult, spot: float) -> dict[str, Estimate]:
 
 
 def _cut_offs(point: PointResult, spot: float) -> Iterator[tuple[str, Estimate]]:
-    """Both sides' from one spot frequency. The total delay's sigma brings in the probes' repeatability."""
-    delay = point.combinations.get("delay_total")
-    common = abs(delay.sigma / delay.value) if delay and delay.value and delay.sigma else 0.0
-    sweep = Sweep(point.frequency, point.s_measured)
+    """Both sides' from one spot frequency, with the noise that the gain shows around it."""
+    frequency, s = point.frequency, point.s_measured
+    with np.errstate(all="ignore"):
+        sizes = {"ft": np.abs(gain.h21(s)), "fmax": np.sqrt(gain.unilateral_gain(s))}
+        levels = {name: np.log(size) for name, size in sizes.items()}
     for name, extrapolate in (("ft", gain.ft), ("fmax", gain.fmax)):
-        if math.isfinite(value := extrapolate(sweep.frequency, sweep.s, spot)):
-            with np.errstate(all="ignore"):
-                noise = CutOff(value, sweep, spot, name).roll_off().sigma
-            yield name, Estimate(value, value * math.hypot(noise, common), Status.OK)
+        if math.isfinite(value := extrapolate(frequency, s, spot)):
+            known = np.isfinite(levels[name]) & (frequency > 0)
+            x, level = ascending(np.log(frequency[known]), levels[name][known], same=1e-9)
+            noise = scatter(x, level)[np.argsort(np.abs(x - math.log(spot)))[:_AROUND_SPOT]]
+            share = math.hypot(float(np.sqrt(np.mean(noise**2))), _LANDING[name])
+            yield name, Estimate(value, value * share, Status.OK)
 
 
 def _families(points: Sequence[PointResult]) -> list[list[int]]:

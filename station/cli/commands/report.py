@@ -8,6 +8,8 @@ import typer
 from extraction.smallsignal.names import METHODS
 from station.cli import flags, library_flags
 
+_PATHS_HELP = "A run, a folder, or one device's files. Further runs or folders are compared with the first."
+_TOGETHER_HELP = "Take several folders as one lot, and do not compare them."
 _OUT_HELP = "The HTML file [default: report.html in a run, else NAME-report.html here]."
 _VBIC_HELP = "Extract a VBIC card [default: as the run did; for files, if there is a Gummel plot]."
 _DEVICE_HELP = (
@@ -16,7 +18,7 @@ _DEVICE_HELP = (
 
 
 def report(
-    paths: Annotated[list[Path], typer.Argument(help="A run, or folders and files.", metavar="PATH...")],
+    paths: Annotated[list[Path], typer.Argument(help=_PATHS_HELP, metavar="PATH...")],
     out: Annotated[Path | None, typer.Option(metavar="FILE", help=_OUT_HELP)] = None,
     device: Annotated[list[str] | None, typer.Option(metavar="NAME", help=_DEVICE_HELP)] = None,
     temperature: Annotated[
@@ -40,21 +42,25 @@ def report(
     compare: library_flags.Compare = None,
     deembedding: flags.Deembedding = None,
     self_heating: flags.SelfHeating = None,
+    fix: flags.Fix = None,
+    leave_out: flags.LeaveOut = None,
+    together: Annotated[bool, typer.Option("--together", help=_TOGETHER_HELP)] = False,
+    as_json: Annotated[
+        bool, typer.Option("--json", help="Print the file's name and the changes as JSON.")
+    ] = False,
 ) -> None:
-    """Write one self-contained HTML report of a run or of files."""
+    """Write one HTML report of a run or of files, or compare several."""
     from extraction.core.errors import InputError
     from extraction.core.units import parse_quantity
-    from extraction.textio.saving import save_text
     from extraction.vbic.library.lineup import read_lineup
+    from station.analysis.left_out import LeftOut
     from station.cli.actions.extract import options_by_method
-    from station.cli.terminal.output import print_notices, progress_bar
-    from station.report.content import gather
-    from station.report.page import render
-    from station.report.request import ReportRequest, destination
+    from station.cli.actions.report import write_comparison, write_report
+    from station.report.request import ReportRequest, compares, destination
 
     methods = [method] if method else []
     options, *more = options_by_method(
-        paths, methods, spot, band, [], None, [], self_heating=self_heating
+        paths, methods, spot, band, fix or [], None, [], self_heating=self_heating
     ).values()
     if more:
         raise InputError("a report follows one method", remedy="It shows the direct ones beside it anyway.")
@@ -78,12 +84,7 @@ def report(
         jobs,
         tuple(cards),
         deembedding,
+        LeftOut.parse(leave_out or ()),
     )
-    file = destination(paths, out)
-    with progress_bar() as progress:
-        content = gather(request, progress)
-        save_text(file, render(content, progress))
-    lost = [f.summary for f in content.findings if f.notice.code in ("device-failed", "report-part")]
-    print_notices(lost)
-    print(file)
-    raise typer.Exit(int(any(notice.severity == "error" for notice in lost)))
+    file = destination(paths, out, is_comparison := not together and compares(request))
+    raise typer.Exit((write_comparison if is_comparison else write_report)(request, file, as_json=as_json))

@@ -1,5 +1,4 @@
 import re
-from html.parser import HTMLParser
 
 import numpy as np
 import pytest
@@ -10,31 +9,7 @@ from tests.support import runs
 from tests.support.cli import call
 from tests.support.data_files import Folder
 from tests.support.hybrid_pi import sige, with_noise, with_pads
-
-HOSTILE = "<script>alert(1)</script> $\\frac{$ & {{ 7 * 7 }}"
-
-
-class Page(HTMLParser):
-    def __init__(self, path):
-        super().__init__()
-        self.tags, self.ids, self.links, self.text = [], [], [], ""
-        self.feed(path.read_text("utf-8"))
-
-    def handle_starttag(self, tag, attributes):
-        self.tags.append(tag)
-        self.ids += [value for name, value in attributes if name == "id"]
-        self.links += [value for name, value in attributes if name.endswith(("href", "src"))]
-
-    def handle_data(self, data):
-        self.text += data
-
-    def check(self, *texts):
-        assert "script" not in self.tags
-        assert len(set(self.ids)) == len(self.ids)
-        assert {link for link in self.links if not link.startswith("data:text/plain")} <= {
-            f"#{name}" for name in self.ids
-        }
-        assert [text for text in texts if text not in self.text] == []
+from tests.support.pages import HOSTILE, Page
 
 
 def test_a_folder_of_files(capsys, tmp_path):
@@ -46,6 +21,8 @@ def test_a_folder_of_files(capsys, tmp_path):
     page.check("T1 & co", "cut.s2p", "Rbx from over-driven sweeps", "Csub against voltage", "closed-form")
     assert page.ids.index("warnings") < page.ids.index("device-1-circuit") < page.ids.index("provenance")
     assert re.search(r"Rbx\s*(4\.9|5\.0)\d* ± ", page.text)
+    assert re.search(r"fT and fmax from\s*[\d.]+ GHz", page.text)
+    assert re.search(r"Csub[^\n]*at \|VCE\| = \d", page.text)
 
 
 def test_a_wafer_run(capsys, tmp_path):
@@ -54,11 +31,8 @@ def test_a_wafer_run(capsys, tmp_path):
     runs.Run(Session.create(sequence, Simulation(0), out=tmp_path, labels={"lot": HOSTILE}), extract=True)
     assert call(capsys, "report", tmp_path).status == 0
     Page(tmp_path / "report.html").check(HOSTILE, "Simulated bench", "Yield", "die 1,0", "N5227B", "1 THz")
-
-
-def test_measured_files_get_a_card(capsys, public_data, tmp_path):
-    assert call(capsys, "report", public_data / "ihp" / "npn13g2l_T02", "--out", tmp_path).status == 0
-    Page(tmp_path / "npn13g2l_T02-report.html").check("VBIC card", "Gummel Ic", ".subckt dut c b e s")
+    assert call(capsys, "report", tmp_path, "--fix", "re=7ohm", "--leave-out", "7", "--jobs", 1).status == 0
+    Page(tmp_path / "report.html").check("0 of the 3 devices pass", "fixed at 7 Ω", "Point 7 is left out")
 
 
 @pytest.mark.parametrize("name", ["run.sqlite", "file/r.html"])
