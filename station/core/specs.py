@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
 
@@ -29,6 +29,8 @@ RESULT_UNITS = names.UNITS | {"beta": ""} | {name: merit.unit for name, merit in
 RESULT_LABELS = names.LABELS | {"beta": "β"} | {name: merit.label for name, merit in MERITS.items()}
 
 Verdict = Literal["pass", "fail", "dead", "incomplete", "measured"]
+
+_MOST_DIGITS = 9
 
 
 @dataclass(frozen=True)
@@ -82,11 +84,21 @@ class DeviceResult:
 
 
 def describe_result(
-    name: str, value: float, ft_curve: PeakKind | None = None, is_lower_bound: bool = False
+    name: str, value: float, ft_curve: PeakKind | None = None, is_lower_bound: bool = False, digits: int = 4
 ) -> str:
-    shown = describe_error(value) if name == "e_tot" else format_quantity(value, RESULT_UNITS[name])
+    shown = describe_error(value) if name == "e_tot" else format_quantity(value, RESULT_UNITS[name], digits)
     rising = " (still rising)" * (name == "ft" and ft_curve == "rising")
     return f"{RESULT_LABELS[name]} {'≥' if is_lower_bound else '='} {shown}{rising}"
+
+
+def digits_beside(value: float, limits: Sequence[float], fewest: int) -> int:
+    """As many digits as keep a value from reading as one of its limits, or as lying on the other side."""
+
+    def sides(number: float) -> list[int]:
+        return [(number > limit) - (number < limit) for limit in limits]
+
+    counts = range(fewest, _MOST_DIGITS)
+    return next((n for n in counts if sides(float(f"{value:.{n}g}")) == sides(float(value))), _MOST_DIGITS)
 
 
 def specs_of(site: Site, specs: Iterable[SpecLimit]) -> tuple[SpecLimit, ...]:
@@ -133,10 +145,15 @@ def _against_limits(spec: SpecLimit, found: Found) -> tuple[Verdict, str]:
         return "incomplete", f"{label} was not measured near {spec.where}; the nearest is {found.why}"
     if math.isnan(found.value):
         return "fail", f"{label} could not be extracted" + f", as {found.why}" * bool(found.why)
-    shown = describe_result(spec.name, found.value, found.ft_curve, found.is_lower_bound)
+    digits = digits_beside(found.value, [end for end in (spec.low, spec.high) if end is not None], 4)
+    shown = describe_result(spec.name, found.value, found.ft_curve, found.is_lower_bound, digits)
     if spec.high is not None and found.value > spec.high:
-        return "fail", f"{shown} is above {format_quantity(spec.high, unit)}"
+        return "fail", f"{shown} is above {format_quantity(spec.high, unit, _MOST_DIGITS)}"
     is_low = spec.low is not None and found.value < spec.low
     if found.is_lower_bound and (is_low or spec.high is not None):
         return "incomplete", f"{shown} is only a lower bound: {found.why}"
-    return ("fail", f"{shown} is below {format_quantity(spec.low, unit)}") if is_low else ("pass", "")
+    return (
+        ("fail", f"{shown} is below {format_quantity(spec.low, unit, _MOST_DIGITS)}")
+        if is_low
+        else ("pass", "")
+    )

@@ -2,11 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-import numpy as np
-
-from station.core.specs import SpecLimit
-
-_MOST_DIGITS = 9
+from station.core.specs import SpecLimit, digits_beside
 
 
 def limits_of(name: str, specs: Iterable[SpecLimit]) -> list[float]:
@@ -15,14 +11,8 @@ def limits_of(name: str, specs: Iterable[SpecLimit]) -> list[float]:
 
 def die_number(value: float, factor: float, digits: int, limits: Sequence[float] = ()) -> str:
     """`value / factor`, with more than `digits` where it would otherwise read as a limit, or as past one."""
-
-    def sides(number: float) -> list[int]:
-        return [int(np.sign(number - float(f"{limit / factor:.12g}"))) for limit in limits]
-
-    exact = float(f"{value / factor:.12g}")
-    roundings = (float(f"{exact:.{count}g}") for count in range(digits, _MOST_DIGITS + 1))
-    shown = next((number for number in roundings if sides(number) == sides(exact)), exact)
-    return f"{shown:.12g}"
+    rounded = float(f"{value:.{digits_beside(value, limits, digits)}g}")
+    return f"{rounded / factor:.10g}"
 
 
 def beyond(value: float, low: float, high: float) -> str:

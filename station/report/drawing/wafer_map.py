@@ -19,6 +19,7 @@ _VERDICTS = {
 _NO_VALUE = "#eceff2"
 _DARK_TO_LIGHT = ("#482475", "#375a8c", "#23898e", "#2eb37c", "#8ed645", "#f1e51d")
 _RANGE = 3.0  # spreads either side of the mean, so that an outlier does not take all the contrast
+_LEAST_SPAN = 0.01  # of the mean, so that dies which read alike also look alike
 _WIDEST_WITH_NUMBERS = 9  # dies
 _WIDEST_WITH_GAPS = 40
 _MOST_TICKS = 12
@@ -66,7 +67,8 @@ def value_map(
     """From dark to light, which a printer without colour keeps. An arrow marks a value beyond the scale."""
     reach = _RANGE * statistic.spread or statistic.high - statistic.low
     low, high = max(statistic.low, statistic.mean - reach), min(statistic.high, statistic.mean + reach)
-    unit = RESULT_UNITS[name]
+    widening = max(0.0, _LEAST_SPAN * abs(statistic.mean) - (high - low)) / 2
+    low, high, unit = low - widening, high + widening, RESULT_UNITS[name]
     has_room = max(len(_numbering(places)) for places in _places(results)) <= _WIDEST_WITH_NUMBERS
     # The numbers in the cells share the prefix of the title's unit.
     number, _, shown_unit = format_quantity(statistic.mean, unit, 15).partition(" ")

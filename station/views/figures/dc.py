@@ -21,7 +21,8 @@ _POLE = 5.0  # times the median
 _CURRENT = Axis("Current", "A", log=True)
 _VBE, _VCE = Axis("VBE", "V"), Axis("VCE", "V")
 _BOTH: dict[str, Column] = {"Ic": lambda c: np.abs(c.ic), "Ib": lambda c: np.abs(c.ib)}
-_OF_KNOWN_KIND = (Role.GUMMEL, Role.REVERSE_GUMMEL, Role.OUTPUT, Role.FLYBACK)
+# The roles that have a plot of their own, each with the reading that it cannot do without.
+_NEEDS = {Role.GUMMEL: "ic", Role.REVERSE_GUMMEL: "ib", Role.OUTPUT: "ic", Role.FLYBACK: "ib"}
 
 
 def dc_figures(curves: Sequence[DcCurve], area: float | None = None) -> tuple[Figure, ...]:
@@ -37,7 +38,7 @@ def dc_figures(curves: Sequence[DcCurve], area: float | None = None) -> tuple[Fi
 
 
 def _at_one_temperature(curves: Sequence[DcCurve], area: float | None) -> Iterator[Figure]:
-    usual = [curve for curve in curves if curve.role in _OF_KNOWN_KIND]
+    usual = [c for c in curves if c.role in _NEEDS and np.isfinite(getattr(c, _NEEDS[c.role])).any()]
 
     def having(role: Role) -> list[DcCurve]:
         return [curve for curve in usual if curve.role is role]
@@ -112,6 +113,8 @@ def as_swept(curves: Sequence[DcCurve]) -> Figure:
     name = max(("vbe", "vce"), key=lambda n: max(np.nan_to_num(np.ptp(getattr(c, n))) for c in curves))
     count = sum(int(curve.in_compliance.sum()) for curve in curves)
     caption = f"With the readings in compliance, which are {count}." if count else ""
+    if not any(np.isfinite(current).any() for curve in curves for current in (curve.ib, curve.ic)):
+        caption = "Neither Ic nor Ib was read."
     curves = [replace(curve, in_compliance=np.zeros_like(curve.in_compliance)) for curve in curves]
     series = _family(curves, lambda c: getattr(c, name), _BOTH)
     return Figure(curves[0].source or "Other", Axis(name.upper(), "V"), _CURRENT, series, caption)

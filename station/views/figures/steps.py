@@ -1,5 +1,6 @@
 """The steps and files that no other plot shows as they were measured: dummies, cold sweeps, C-V curves."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -17,35 +18,30 @@ from station.views.titles import at_temperature, told_apart
 
 _FREQUENCY = Axis("Frequency", "Hz")
 _REFLECTIONS, _TRANSMISSIONS = {"S11": (0, 0), "S22": (1, 1)}, {"S21": (1, 0), "S12": (0, 1)}
+_BIASED_COLD = (*COLD, Role.OVERDRIVEN)
 _MOST_SWEEPS = 13  # of one step
 
 
 def measured_figures(dataset: Dataset) -> tuple[Figure, ...]:
     """Of the sweeps that are not plotted against bias, and of the capacitance meter's curves."""
-    sweeps = [sweep for sweep in dataset.sweeps if sweep.role is not Role.HOT or sweep.in_compliance]
-    has_temperatures = len(dataset.temperatures()) > 1
+    steps = _steps([sweep for sweep in dataset.sweeps if sweep.role is not Role.HOT or sweep.in_compliance])
+    found = [(figure, own[0].temperature, own[0].role.value) for own in steps for figure in _of_step(own)]
+    found += [(_metered(curve), curve.temperature, "") for curve in dataset.capacitances]
+    has_temperatures = len({temperature for _, temperature, _ in found}) > 1
+    figures = [at_temperature(figure, own if has_temperatures else None) for figure, own, _ in found]
+    return told_apart(figures, [[role] for _, _, role in found])
+
+
+def _steps(sweeps: Sequence[Sweep]) -> list[list[Sweep]]:
+    """A Touchstone file holds one bias, so such files of one role are one step."""
+    counts = Counter((sweep.source, sweep.role, sweep.temperature) for sweep in sweeps)
     steps: dict[tuple[str, Role, float | None], list[Sweep]] = {}
     for sweep in sweeps:
-        steps.setdefault((sweep.source, sweep.role, sweep.temperature), []).append(sweep)
-    figures = [
-        at_temperature(figure, temperature if has_temperatures else None)
-        for (_, _, temperature), own in _pooled(steps).items()
-        for figure in _of_step(own)
-    ]
-    for curve in dataset.capacitances:
-        figures.append(at_temperature(_metered(curve), curve.temperature if has_temperatures else None))
-    return told_apart(figures, [[] for _ in figures])
-
-
-def _pooled(
-    steps: dict[tuple[str, Role, float | None], list[Sweep]],
-) -> dict[tuple[str, Role, float | None], list[Sweep]]:
-    """A Touchstone file holds one bias, so the files of one role are one step."""
-    pooled: dict[tuple[str, Role, float | None], list[Sweep]] = {}
-    for (source, role, temperature), own in steps.items():
-        is_one_bias = len(own) == 1 and role.is_of_transistor and role is not Role.OTHER
-        pooled.setdefault(("" if is_one_bias else source, role, temperature), []).extend(own)
-    return pooled
+        is_one_bias = counts[sweep.source, sweep.role, sweep.temperature] == 1 and sweep.role in _BIASED_COLD
+        steps.setdefault(("" if is_one_bias else sweep.source, sweep.role, sweep.temperature), []).append(
+            sweep
+        )
+    return list(steps.values())
 
 
 def _of_step(sweeps: Sequence[Sweep]) -> Iterator[Figure]:
@@ -76,7 +72,7 @@ def _of_step(sweeps: Sequence[Sweep]) -> Iterator[Figure]:
     )
     yield Figure(f"{name}: transmission", _FREQUENCY, Axis("|S|", "dB"), transmissions, caption)
     has_currents = any(np.isfinite(sweep.bias.ic + sweep.bias.vbe) for sweep in sweeps)
-    if has_currents and first.role.is_of_transistor and first.role not in (*COLD, Role.OVERDRIVEN):
+    if has_currents and first.role.is_of_transistor and first.role not in _BIASED_COLD:
         yield as_swept(
             [replace(readings_of(sweeps, Role.OTHER), forced=tuple(s.forced for s in sweeps if s.forced))]
         )

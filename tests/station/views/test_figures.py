@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -103,6 +104,12 @@ def test_a_step_of_no_known_kind_is_plotted_against_what_it_sweeps():
         True,
         ["Ic, VBE 0.7 V", "Ib, VBE 0.7 V"],
     )
+
+
+def test_a_curve_that_lacks_a_reading_is_plotted_with_the_rest():
+    curve = textbook.output(0.7, role=Role.REVERSE_GUMMEL)
+    [figure] = dc_figures([replace(curve, ib=np.full(curve.ib.shape, np.nan))])
+    assert figure.series[0].y == pytest.approx(np.abs(curve.ic))
 
 
 def test_a_breakdown_plot_shows_the_reading_at_the_stop_current():

@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 
 from extraction.core.figure import GREY, Axis, Figure, Series
+from extraction.core.measurements import Bias
+from extraction.smallsignal.results import Extraction, PointResult
 from station.core.site import Site
-from station.core.specs import DeviceResult, SpecLimit
+from station.core.specs import DeviceResult, SpecLimit, judge
 from station.report.drawing.plot import draw
 from station.report.pictures import pictures
 from station.views.die_values import die_number
@@ -67,6 +69,20 @@ def test_the_report_draws_a_point_at_its_ticks_and_users_text_as_text():
 )
 def test_a_die_is_not_rounded_onto_its_limit(value, shown):
     assert die_number(value, 1e9, 3, [30e9]) == shown
+
+
+def test_the_reason_for_a_failure_does_not_read_as_a_tie():
+    empty = np.empty(0), np.empty((0, 2, 2)), None
+    point = PointResult("", Bias(0.8, 1, 1e-5, 1e-3), {}, 29.9996e9, 5e10, 0.1, *empty)
+    result = judge(Site(), Extraction("", "refined", {}, (point,)), [SpecLimit("ft", 30e9)])
+    assert re.search("29.9996 GHz.* is below 30 GHz", result.reasons[0])
+
+
+def test_dies_that_read_alike_look_alike():
+    results = [DeviceResult(Site((k, 0)), "pass", {"bvceo": 2 + 1e-6 * k}) for k in range(3)]
+    [layer] = found = layers(results)
+    (_, shown), _ = pictures(layer, found, [])
+    assert np.ptp([list(bytes.fromhex(cell.fill[1:])) for cell in shown.cells], axis=0).max() <= 1
 
 
 def test_the_map_marks_what_lies_beyond_its_scale_and_keeps_a_failure_below_its_limit():
