@@ -15,6 +15,7 @@ def simulate(circuit, analysis, vectors):
         pytest.skip("ngspice is not installed")
     control = [
         ".control",
+        "set num_threads=1",  # its threads spin while they wait, on cores that other tests need
         "set wr_singlescale",
         "set numdgt=12",
         analysis,
