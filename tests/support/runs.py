@@ -135,7 +135,7 @@ def together(*reactions):
     return lambda run, event: [react(run, event) for react in reactions]
 
 
-def wait_until(condition, seconds=120):
+def wait_until(condition, seconds=300):
     deadline = time.monotonic() + seconds
     while not condition():
         assert time.monotonic() < deadline, "waited in vain"

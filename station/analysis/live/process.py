@@ -63,8 +63,8 @@ class AnalysisProcess:
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.DEVNULL,
-                # The matrices are small, and spare cores belong to the engine.
-                env={"OPENBLAS_NUM_THREADS": "1", **os.environ},
+                # The matrices are small, and spare cores belong to the engine. Plugins are slow to look for.
+                env={"OPENBLAS_NUM_THREADS": "1", "PYDANTIC_DISABLE_PLUGINS": "1", **os.environ},
                 # Ctrl-C is for the station: after it, results are still to be written.
                 start_new_session=True,
                 creationflags=_WINDOWS_FLAGS,

@@ -1,5 +1,6 @@
 """The child process of an `Analysis`: a job comes in on standard input, and events go out."""
 
+import gc
 import os
 import pickle
 import sys
@@ -14,6 +15,7 @@ from station.events import Event, Noticed
 
 
 def main() -> None:
+    gc.set_threshold(50_000)  # starting makes many objects and little garbage
     job: Job = pickle.load(sys.stdin.buffer)
     channel, sys.stdout = sys.stdout.buffer, sys.stderr
     if hasattr(os, "nice"):
