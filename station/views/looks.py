@@ -7,6 +7,7 @@ dashes in the report.
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import groupby
 from typing import NamedTuple
 
@@ -131,11 +132,16 @@ def _labels(curves: Sequence[Curve]) -> list[str]:
     return labels
 
 
-def _colours(curves: Sequence[Curve]) -> list[Colour]:
+def _colours(curves: Sequence[Curve]) -> Sequence[Colour]:
     """A few curves keep the colours of their groups. More are spread along a scale, in their order."""
     groups = [curve.series.group for curve in curves]
     if len(curves) < len(PALETTE):
         is_distinct = len(set(groups)) == len(groups) and all(0 <= group < len(PALETTE) for group in groups)
         return [PALETTE[group] for group in (groups if is_distinct else range(len(curves)))]
+    return _along_scale(len(curves))
+
+
+@lru_cache(maxsize=64)
+def _along_scale(count: int) -> tuple[Colour, ...]:
     grounds = list(zip(*_SCALE, strict=True))
-    return [Colour(*(blend(ground, k / (len(curves) - 1)) for ground in grounds)) for k in range(len(curves))]
+    return tuple(Colour(*(blend(ground, k / (count - 1)) for ground in grounds)) for k in range(count))

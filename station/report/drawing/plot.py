@@ -1,6 +1,6 @@
 """A `Figure` as SVG, with its residual in a strip beneath. The title and the caption are left to the page.
 
-The SVG is written directly: a plotting library takes fifty times as long, and a report has hundreds of plots.
+The SVG is written directly: a report has hundreds of plots, and a plotting library is too slow for that.
 """
 
 import math
@@ -28,24 +28,12 @@ _SMITH_REACH = 1.5
 
 
 @dataclass(frozen=True)
-class Key:
-    label: Markup
-    colour: str = "inherit"
-    marker: str = " "
-
-
-@dataclass(frozen=True)
 class Plot:
     """`legend` is a span for each entry. One point in `bar_stride` has its error bar drawn."""
 
     svg: Markup
     legend: Markup
     bar_stride: int
-    keys_left_out = 0
-
-    @property
-    def keys(self) -> tuple[Key, ...]:
-        return (Key(self.legend),)
 
 
 def draw(figure: Figure, prefix: str) -> Plot | None:

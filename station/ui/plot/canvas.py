@@ -70,6 +70,12 @@ class Canvas:
         """Empties the cells that blobs at these places would touch."""
         self._dots[self.cells(*self._around(x, y))] = 0
 
+    def rule(self, y: float) -> None:
+        """A faint line through the free cells at this height. In dots, it would pass for data."""
+        rows, columns = self.cells((np.arange(self.width) + 0.5) / self.width, np.full(self.width, y))
+        free = (self._dots[rows, columns] == 0) & (self._glyphs[rows, columns] == 0)
+        self.stamp((rows[free], columns[free]), "┈", "grid")
+
     def take_turns(self, claims: Sequence[tuple[Cells, str]]) -> None:
         """Inks that share cells alternate along them, so that no curve lies hidden under another."""
         if len(claims) < 2:

@@ -67,10 +67,9 @@ def _cartesian(figure: Figure, width: int, height: int, *, has_legend: bool = Tr
 def _panel(
     figure: Figure, curves: list[Curve], letters: Letters, canvas: Canvas, x: Scale, y: Scale, margin: int
 ) -> Iterator[Line]:
-    if figure.y.span:
-        across = np.linspace(0, 1, canvas.width // 2)
-        canvas.dots(across, y.fraction(np.zeros_like(across)), "grid")
     draw_curves(canvas, figure, curves, x, y, letters)
+    if figure.y.span and figure.y.span[0] < 0:
+        canvas.rule(float(y.fraction(np.zeros(1))[0]))
     labels = y.tick_cells(canvas.height)
     for row, drawn in zip(reversed(range(canvas.height)), canvas.lines(), strict=True):
         label = labels.get(row, "")

@@ -11,7 +11,7 @@ from station.ui.plot.canvas import Canvas, Cells
 from station.views.axes import CHOSEN, Scale, pinned
 from station.views.looks import Curve
 
-_BLOB_ROOM = 4  # dots between two points, below which their blobs would run together
+_BLOB_ROOM = 3  # dots between two points, below which their blobs would run together
 _CELLS_PER_BLOB = 12
 _CELLS_PER_POINT = 3  # across; with fewer, a curve is dense
 _BAR_SPACING = 3  # cells
