@@ -2,6 +2,7 @@
 
 import math
 from bisect import bisect_right
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -32,6 +33,9 @@ _NEGLIGIBLE_SHARE = 1e-4
 
 _FIRST_AMPLITUDE = 0.03  # V: about Vt, which a junction takes almost linearly
 _SMALLEST_STRIDE = 0.02  # of the amplitude
+_FURTHEST = 3.0  # that a line through two solutions is followed, in their distance
+_MOST_TOGETHER = {1: 32, 2: 1}  # drives, by the number of tones: two tones are many samples already
+_JOINT_STRIDE, _JOINT_ITERATIONS = 2.0, 7  # a long stride, which counts only where it proves easy
 _ITERATIONS = 15
 _PATIENT_ITERATIONS = 60
 _MOST_MISSES = 2  # drives in a row without a solution, after which stronger ones are not tried
@@ -41,6 +45,12 @@ class _Solution(NamedTuple):
     amplitude: float
     level: int
     state: Real
+    ib: float = math.nan
+    ic: float = math.nan
+
+
+def _stride_end(start: _Solution, stride: float = 1.0) -> float:
+    return start.amplitude + stride * max(start.amplitude, _FIRST_AMPLITUDE)
 
 
 class Amplifier:
@@ -53,10 +63,11 @@ class Amplifier:
         self.conditions = conditions
         self._circuit = circuit = Circuit(card)
         grids = [grid for grid in _GRIDS[conditions.tones] if grid.harmonics >= harmonics + 2]
-        self._balances = [Balance(circuit, conditions, grid) for grid in grids]
         self._orders = {"pout": (1, 1)} | {f"h{k}": (k, k) for k in range(2, harmonics + 1)}
         if conditions.tones == 2:
             self._orders |= {"im3": (1, 3), "im5": (1, 5)}
+        order = max(m for _, m in self._orders.values())
+        self._balances = [Balance(circuit, conditions, grid, order) for grid in grids]
         self.products = tuple(self._orders)[1:]
         self.quiescent = solve_dc(
             circuit,
@@ -68,15 +79,46 @@ class Amplifier:
         self._path = [_Solution(0.0, 0, self.quiescent.state[np.newaxis])]
         self._dead_end = math.inf
         self._missed: set[float] = set()
+        self.responses: dict[float, Response] = {}
 
     def at(self, pin: float) -> Response:
         """The response to an available power of `pin` dBm per tone."""
-        amplitude = math.sqrt(8 * self.conditions.source_impedance.real * watts(pin))
-        with np.errstate(all="ignore"):
-            solution = self._reach(amplitude) if self.quiescent.converged[0] else None
-            if solution is None:
-                return Response(pin, self.conditions.tones)
-            return self._response(pin, *self._refine(solution))
+        [response] = self.sweep([pin])
+        return response
+
+    def sweep(self, pins: Iterable[float]) -> Iterator[Response]:
+        """The responses, from the weakest drive up. Those within one stride are solved together."""
+        rising = sorted(set(pins))
+        for k, pin in enumerate(rising):
+            if pin not in self.responses:
+                with np.errstate(all="ignore"):
+                    self._solve_next([each for each in rising[k:] if each not in self.responses])
+            yield self.responses[pin]
+
+    def _solve_next(self, pins: list[float]) -> None:
+        """The first of these rising drives, and as many more as lie within a stride of the path."""
+        resistance, tones = self.conditions.source_impedance.real, self.conditions.tones
+        amplitudes = [math.sqrt(8 * resistance * watts(pin)) for pin in pins[: _MOST_TOGETHER[tones]]]
+        solutions = self._stride_to(amplitudes) if self.quiescent.converged[0] else []
+        if not solutions:
+            self.responses[pins[0]] = Response(pins[0], tones)
+        for pin, refined in zip(pins, self._refine(solutions), strict=False):
+            self.responses[pin] = self._response(pin, *refined)
+
+    def _stride_to(self, amplitudes: list[float]) -> list[_Solution]:
+        """The solutions at the first few of these; none if the first has none."""
+        last = self._below(amplitudes[0])[-1]
+        end = _stride_end(last, _JOINT_STRIDE)
+        near = [each for each in amplitudes if last.amplitude < each <= end and self._below(each)[-1] is last]
+        solutions = []
+        # Past the first grid, waveforms are sharp, and too unlike to share their factors.
+        if near[1:] and near[0] == amplitudes[0] and not last.level and last.amplitude != self._dead_end:
+            found = self._balances[last.level].solve([*map(self._predict, near)], near, _JOINT_ITERATIONS)
+            for amplitude, steady in zip(near, found, strict=True):
+                if steady is None:
+                    break
+                solutions.append(self._remember(_Solution(amplitude, last.level, *steady)))
+        return solutions or [*filter(None, [self._reach(amplitudes[0])])]
 
     def _reach(self, amplitude: float) -> _Solution | None:
         """Raises the drive from the nearest solution below, in strides that shrink where Newton fails."""
@@ -84,12 +126,12 @@ class Amplifier:
         while (last := self._below(amplitude)[-1]).amplitude < amplitude:
             if last.amplitude == self._dead_end:
                 return self._leap(last, amplitude)
-            goal = min(amplitude, last.amplitude + stride * max(last.amplitude, _FIRST_AMPLITUDE))
-            state = self._balances[last.level].solve(self._extrapolate(goal), goal, _ITERATIONS)
-            if state is not None:
-                self._remember(_Solution(goal, last.level, state))
+            goal = min(amplitude, _stride_end(last, stride))
+            [steady] = self._balances[last.level].solve([self._predict(goal)], [goal], _ITERATIONS)
+            if steady is not None:
+                self._remember(_Solution(goal, last.level, *steady))
                 if goal < amplitude and goal > 4 * _FIRST_AMPLITUDE:
-                    self._refine(self._below(goal)[-1])
+                    self._refine(self._below(goal)[-1:])
                 stride = min(1.0, 2 * stride)
                 continue
             stride = (goal - last.amplitude) / max(last.amplitude, _FIRST_AMPLITUDE) / 3
@@ -102,34 +144,44 @@ class Amplifier:
         if sum(last.amplitude < missed < amplitude for missed in self._missed) >= _MOST_MISSES:
             return None
         for level in range(last.level, len(self._balances))[:2]:
-            state = self._balances[level].solve(last.state, amplitude, _PATIENT_ITERATIONS)
-            if state is not None:
-                return self._remember(_Solution(amplitude, level, state))
+            [steady] = self._balances[level].solve([last.state], [amplitude], _PATIENT_ITERATIONS)
+            if steady is not None:
+                return self._remember(_Solution(amplitude, level, *steady))
         self._missed.add(amplitude)
         return None
 
-    def _extrapolate(self, amplitude: float) -> Real:
-        *earlier, last = self._below(amplitude)
-        balance = self._balances[last.level]
+    def _predict(self, amplitude: float) -> Real:
+        """On the line through the solution below and the one above, or else an earlier one."""
+        *earlier, last = below = self._below(amplitude)
+        balance, ahead = self._balances[last.level], amplitude - last.amplitude
         state = balance.grid.adopt(last.state)
-        if not earlier:
-            return state
-        reach = (amplitude - last.amplitude) / (last.amplitude - earlier[-1].amplitude)
-        return balance.advance(state, min(reach, 3.0) * (state - balance.grid.adopt(earlier[-1].state)))
+        above = [each for each in self._path[len(below) :][:1] if each.amplitude <= _stride_end(last)]
+        behind = [each for each in earlier if ahead <= _FURTHEST * (last.amplitude - each.amplitude)]
+        for other in above or behind[-1:] or earlier[:1]:
+            share = max(ahead / (other.amplitude - last.amplitude), -_FURTHEST)
+            state = balance.advance(state, share * (balance.grid.adopt(other.state) - state))
+        return state
 
-    def _refine(self, coarse: _Solution) -> tuple[_Solution, bool]:
-        """Solves again on finer grids until two agree. Gives the finest solution, and whether they did."""
-        for level in range(coarse.level + 1, len(self._balances)):
-            state = self._balances[level].solve(coarse.state, coarse.amplitude, _PATIENT_ITERATIONS // 2)
-            if state is None:
+    def _refine(self, solutions: list[_Solution]) -> list[tuple[_Solution, bool]]:
+        """Solves each on finer grids until two agree. Gives the finest solution, and whether they did."""
+        refined = [(solution, False) for solution in solutions]
+        for level, balance in enumerate(self._balances):
+            left = {k: each for k, (each, agreed) in enumerate(refined) if each.level < level and not agreed}
+            if not left:
                 continue
-            fine = _Solution(coarse.amplitude, level, state)
-            if self._agree(coarse, fine):
-                return fine, True
-            self._balances[coarse.level].release()
-            # The path stays below the finest grid, which is kept for checking it.
-            coarse = self._remember(fine) if level + 1 < len(self._balances) else fine
-        return coarse, False
+            amplitudes, _, starts, *_ = zip(*left.values(), strict=True)
+            found = balance.solve(starts, amplitudes, _PATIENT_ITERATIONS // 2)
+            for (k, coarse), steady in zip(left.items(), found, strict=True):
+                if steady is None:
+                    continue
+                fine = _Solution(coarse.amplitude, level, *steady)
+                refined[k] = fine, (agreed := self._agree(coarse, fine))
+                if not agreed:
+                    self._balances[coarse.level].release()
+                    # The path stays below the finest grid, which is kept for checking it.
+                    if level + 1 < len(self._balances):
+                        self._remember(fine)
+        return refined
 
     def _agree(self, coarse: _Solution, fine: _Solution) -> bool:
         before, after = self._output_waves(coarse), self._output_waves(fine)
@@ -161,7 +213,7 @@ class Amplifier:
         tips, waves = self._tip_voltages(solution), self._output_waves(solution)
         powers = 20 * np.log10(np.maximum(abs(waves), 1e-30)) + 30
         input_current = (solution.amplitude - tips[balance.grid.index(1, 1)][0]) / source
-        (vbe, vce), (ib, ic) = tips[DC].real.tolist(), balance.mean_currents(solution.state).tolist()
+        vbe, vce = tips[DC].real.tolist()
         return Response(
             pin,
             self.conditions.tones,
@@ -170,8 +222,8 @@ class Amplifier:
             order=balance.grid.harmonics,
             vbe=vbe,
             vce=vce,
-            ib=ib,
-            ic=ic,
+            ib=solution.ib,
+            ic=solution.ic,
             heating=float(self._circuit.heating(solution.state[:, 0]).mean()),
             s11=complex(1 - 2 * source.real * input_current / solution.amplitude),
             s21=complex(waves[0, 1] / np.sqrt(watts(pin))),

@@ -1,84 +1,106 @@
 """Harmonic balance on one grid: I(X) + jω·Q(X) = 0 at every node and line, by Newton's method.
 
-Each step is solved by GMRES on the exact Jacobian. Its preconditioner takes the envelope as slow, which
-leaves one single-tone Jacobian per envelope sample. For one tone that is the Jacobian itself.
+Each step is solved by GMRES on the exact Jacobian, with the factors of one near it as the preconditioner.
+Several drives are solved at once, as a thousand samples of the card cost little more than thirty.
 """
 
-from typing import Any
+import math
+from collections.abc import Sequence
+from itertools import groupby
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.linalg.lapack import dgetrf, dgetrs
 from scipy.sparse.linalg import LinearOperator, gmres
 
-from extraction.core.arrays import Complex, Real
+from extraction.core.arrays import Real
 from extraction.largesignal.conditions import Conditions
 from extraction.largesignal.embedding import Embedding
 from extraction.largesignal.grid import Grid
+from extraction.largesignal.jacobian import Factors, Slopes
 from extraction.vbic.model.ac import PORTS
-from extraction.vbic.model.circuit import EMITTER, SUBSTRATE, Circuit, Stamps
+from extraction.vbic.model.circuit import Circuit
 
-_HELD = [EMITTER, SUBSTRATE]
+_OF_A_DRIVE = (1, 2, 3)  # the axes of a state
 _TOLERANCES = (1e-8, 1e-3)  # V, of the last step: from the weakest drive to the strongest
 _STEP_ACCURACIES = (1e-5, 1e-3)  # to which that step is solved
 _ROUGH_STEP_ACCURACY = 3e-2
+_CLOSE = 1e-2  # V: after a longer step than this, a rough one will do
+_NOISE = 1e-14  # V
 _KELVIN_PER_VOLT = 100.0
 _LARGEST_STEP = 1e3  # V: beyond it the iteration has diverged
-_LEAKAGE = 1e-15  # S, in the Jacobian alone: for a node that only capacitors reach
-_STALE_ITERATIONS = 20  # about what new factors cost
+_SHARING = 8  # neighbouring drives to one set of factors
+_STALE_ITERATIONS = 20  # about what new factors cost; on the smallest grids, one for each line
 _FRESH_ITERATIONS = 120
 
 
+class Steady(NamedTuple):
+    """A solution, and the DC that it draws into the base and the collector."""
+
+    state: Real
+    ib: float
+    ic: float
+
+
 class Balance:
-    def __init__(self, circuit: Circuit, conditions: Conditions, grid: Grid) -> None:
+    def __init__(self, circuit: Circuit, conditions: Conditions, grid: Grid, order: int) -> None:
+        """`order` is the highest of the products that are reported."""
         self.grid = grid
         self.embedding = Embedding(conditions, grid)
         self._circuit = circuit
+        self._stale_iterations = min(_STALE_ITERATIONS, self.embedding.frequency.size + 2)
+        self._exponent = 3 if order <= 3 else 4
         self._temperature = conditions.temperature
         self._transistor = circuit.at(conditions.temperature)
         self._j_omega = 2j * np.pi * self.embedding.frequency[..., np.newaxis]
-        self._free = np.delete(np.arange(circuit.size), _HELD)
         self._weights = np.where(np.arange(circuit.size) == circuit.thermal, 1 / _KELVIN_PER_VOLT, 1.0)
-        self._factors: list[Any] = []
+        self._factors: list[Factors] = []  # for each drive
 
-    def solve(self, start: Real, amplitude: float, iterations: int) -> Real | None:
-        """The steady state at this source amplitude, or None if the iteration does not settle."""
-        state, size = self.grid.adopt(start), np.inf
-        sources = np.zeros((*self.embedding.frequency.shape, self._circuit.size), dtype=np.complex128)
-        sources[..., PORTS] = self.embedding.bias + amplitude * self.embedding.drive
-        target = self.grid.state(sources)
+    def solve(
+        self, starts: Sequence[Real], amplitudes: Sequence[float], iterations: int
+    ) -> list[Steady | None]:
+        """The steady state at each source amplitude, or None where the iteration does not settle."""
+        state, amplitude = np.array([self.grid.adopt(start) for start in starts]), np.array(amplitudes)
+        solved: list[Steady | None] = [None] * len(state)
+        active, size, target = np.arange(len(state)), np.full(len(state), np.inf), self._sources(amplitude)
         # The products to be resolved grow as a power of the drive, and so may the error.
-        tolerance, fine = (float(np.clip(amplitude**4, *span)) for span in (_TOLERANCES, _STEP_ACCURACIES))
+        tolerance, fine = (np.clip(amplitude**self._exponent, *x) for x in (_TOLERANCES, _STEP_ACCURACIES))
+        self._factors = self._factors[-1:] * len(state)
         for _ in range(iterations):
-            stamps = self._circuit.evaluate(self.grid.synthesis @ state, self._temperature)
-            residual = self._equations(state, stamps.current, stamps.charge) - target
-            accuracy = _ROUGH_STEP_ACCURACY if size > 1e-2 else fine
-            step, is_accurate = self._newton_step(stamps, residual, accuracy)
-            size = abs(step * self._weights).max()
-            if not size < _LARGEST_STEP:
+            currents, charges = self._circuit.branches(self.grid.synthesis @ state, self._transistor)
+            sums, slopes = currents.node_sums(), (Slopes.of(currents), Slopes.of(charges))
+            residual = self._equations(state, sums, charges.node_sums()) - target[active]
+            # With one tone, a rough step would save less than the further pass that it may cost.
+            is_rough = self.grid.sidebands > 1 and size.min() > _CLOSE
+            accuracy = _ROUGH_STEP_ACCURACY if is_rough else fine[active].min()
+            step, is_accurate = self._newton_step(slopes, residual, accuracy)
+            size = abs(step * self._weights).max(axis=_OF_A_DRIVE)
+            if (done := (size < tolerance[active]) & (is_accurate and not is_rough)).any():
+                means = (sums + slopes[0].times(self.grid.synthesis @ step)).mean(axis=(1, 2))[:, PORTS]
+                for k in np.flatnonzero(done):
+                    solved[active[k]] = Steady(state[k] + step[k], *means[k].tolist())
+            if not (going := ~done & (size < _LARGEST_STEP)).any():
                 break
-            if size < tolerance and is_accurate and accuracy == fine:
-                return state + step
-            state = self.advance(state, step)
-        self.release()
-        return None
+            state, active, size = self.advance(state[going], step[going]), active[going], size[going]
+            self._factors = [self._factors[k] for k in np.flatnonzero(going)]
+        if solved[-1] is None:
+            self.release()
+        return solved
 
     def advance(self, state: Real, step: Real) -> Real:
         """Takes as much of the step as the junctions allow throughout each period of the carrier."""
         waveform, change = self.grid.synthesis @ state, self.grid.synthesis @ step
-        fraction = self._circuit.step_fraction(waveform, change, self._temperature).min(axis=1)
-        return np.asarray(state + step * fraction[:, np.newaxis, np.newaxis])
-
-    def mean_currents(self, state: Real) -> Real:
-        """The DC into the base and the collector."""
-        waveform = self.grid.synthesis @ state
-        currents, _ = self._circuit.branches(
-            waveform, self._transistor, with_charges=False, with_slopes=False
-        )
-        return np.asarray(currents.node_sums().mean(axis=(0, 1))[PORTS])
+        fraction = self._circuit.step_fraction(waveform, change, self._temperature).min(axis=-1)
+        return np.asarray(state + step * fraction[..., np.newaxis, np.newaxis])
 
     def release(self) -> None:
         """Frees the preconditioner, which is most of the memory."""
         self._factors = []
+
+    def _sources(self, amplitude: Real) -> Real:
+        ports = self.embedding.bias + np.multiply.outer(amplitude, self.embedding.drive)
+        lines = np.zeros((*ports.shape[:-1], self._circuit.size), dtype=np.complex128)
+        lines[..., PORTS] = ports
+        return self.grid.state(lines)
 
     def _equations(self, state: Real, current: Real, charge: Real) -> Real:
         """The current law at each node, and the embedding's law at the ports. Linear in its arguments."""
@@ -87,64 +109,40 @@ class Balance:
         lines[..., PORTS] = self.embedding.constrain(grid.lines(state[..., PORTS]), lines[..., PORTS])
         return grid.state(lines)
 
-    def _newton_step(self, stamps: Stamps, residual: Real, accuracy: float) -> tuple[Real, bool]:
+    def _newton_step(
+        self, slopes: tuple[Slopes, Slopes], residual: Real, accuracy: float
+    ) -> tuple[Real, bool]:
         """The step, and whether it reached `accuracy`. Old factors serve for as long as they are quick."""
 
         def preconditioned(weighted: Any) -> Real:
             step = weighted.reshape(residual.shape) / self._weights
-            change = (self.grid.synthesis @ step)[..., np.newaxis]
-            current, charge = (stamps.conductance @ change)[..., 0], (stamps.capacitance @ change)[..., 0]
-            return self._precondition(self._equations(step, current, charge))
+            change = self.grid.synthesis @ step
+            return self._precondition(self._equations(step, *(each.times(change) for each in slopes))).ravel()
 
         def iterate(most: int) -> tuple[Real, bool]:
             right = -self._precondition(residual)
             if not np.isfinite(right).all():
                 return np.full(residual.shape, np.nan), False
+            # Each drive's part is given unit length, so that a weak one is solved as well as a strong one.
+            lengths = np.maximum(np.sqrt((right**2).sum(axis=_OF_A_DRIVE, keepdims=True)), _NOISE / accuracy)
             operator = LinearOperator((right.size, right.size), preconditioned, dtype=np.float64)
-            weighted, unfinished = gmres(operator, right, rtol=accuracy, atol=1e-14, restart=most, maxiter=1)
-            return weighted.reshape(residual.shape) / self._weights, not unfinished
+            weighted, unfinished = gmres(
+                operator, (right / lengths).ravel(), rtol=0, atol=accuracy, restart=most, maxiter=1
+            )
+            return weighted.reshape(residual.shape) * lengths / self._weights, not unfinished
 
-        if self._factors and (result := iterate(_STALE_ITERATIONS))[1]:
+        if self._factors and (result := iterate(self._stale_iterations))[1]:
             return result
         self.release()
-        for conductance, capacitance in zip(stamps.conductance, stamps.capacitance, strict=True):
-            # LAPACK wants columns, so it is given the transpose, in place.
-            transposed = self._carrier_jacobian(conductance, capacitance).T
-            self._factors.append(dgetrf(transposed, overwrite_a=True)[:2])
+        for drives in np.array_split(np.arange(len(residual)), math.ceil(len(residual) / _SHARING)):
+            middle = drives[len(drives) // 2]
+            self._factors += [Factors(self.grid, self.embedding, slopes, middle)] * len(drives)
         return iterate(_FRESH_ITERATIONS)
 
     def _precondition(self, residual: Real) -> Real:
-        step = np.zeros_like(residual)
-        for sample, (lu, pivots) in enumerate(self._factors):
-            solution, _ = dgetrs(lu, pivots, residual[sample].T[self._free].ravel(), trans=1)
-            step[sample][:, self._free] = solution.reshape(len(self._free), -1).T
-        return (step * self._weights).ravel()
-
-    def _carrier_jacobian(self, conductance: Real, capacitance: Real) -> Real:
-        """The Jacobian over one carrier period, ordered by node and then by harmonic."""
-        grid, free = self.grid, self._free
-        width = 2 * grid.harmonics + 1
-        jacobian = np.zeros((len(free), width, len(free), width))
-        differentiated = grid.multiplier(self._j_omega[0, :, 0]) @ grid.analysis
-        for slopes, analysis in ((conductance, grid.analysis), (capacitance, differentiated)):
-            rows, columns = np.nonzero(np.asarray(slopes.any(axis=0))[np.ix_(free, free)])
-            in_time = slopes[:, free[rows], free[columns]].T[:, np.newaxis]
-            blocks = (analysis * in_time).reshape(-1, len(slopes)) @ grid.synthesis
-            jacobian[rows, :, columns] += blocks.reshape(-1, width, width)
-
-        on_voltage, impedance = self._carrier_embedding()
-        currents = jacobian[PORTS].reshape(2, width, -1)
-        for port, pin in enumerate(PORTS):
-            drops = sum(grid.multiplier(impedance[:, port, other]) @ currents[other] for other in range(2))
-            jacobian[pin] = np.reshape(drops, jacobian.shape[1:])
-            jacobian[pin, :, pin] += grid.multiplier(on_voltage[:, port].astype(np.complex128))
-        square = jacobian.reshape(len(free) * width, -1)
-        square[np.diag_indices_from(square)] += _LEAKAGE
-        return square
-
-    def _carrier_embedding(self) -> tuple[Real, Complex]:
-        """The embedding at each harmonic. With two tones, the carrier's mean is mostly envelope, not DC."""
-        on_voltage, impedance = self.embedding.on_voltage[0].copy(), self.embedding.impedance[0].copy()
-        mean = self.grid.index(0, 2)
-        on_voltage[0], impedance[0] = self.embedding.on_voltage[mean], self.embedding.impedance[mean]
-        return on_voltage, impedance
+        steps, first = [], 0
+        for factors, sharing in groupby(self._factors):
+            end = first + len(list(sharing))
+            steps.append(factors.solve(residual[first:end]))
+            first = end
+        return np.concatenate(steps) * self._weights

@@ -4,11 +4,11 @@ A signal is x = Re Σ X(k, m)·exp(j·(k·θ + m·φ)), where θ = 2π·f·t is 
 envelope's, and k + m is even. The two tones are (1, ±1), IM3 is (1, ±3) and IM5 is (1, ±5).
 It has three forms:
 
-    lines     (sideband, harmonic, ...)   complex X(k, m)
-    state     (envelope sample, 2·harmonics + 1, ...)   the carrier's mean, real and imaginary parts at each φ
-    waveform  (envelope sample, carrier sample, ...)
+    lines     (..., sideband, harmonic, node)   complex X(k, m)
+    state     (..., envelope sample, 2·harmonics + 1, node)   the carrier's mean, real and imaginary parts
+    waveform  (..., envelope sample, carrier sample, node)
 
-One tone is the case of a single envelope sample.
+One tone is the case of a single envelope sample. Drives that are solved together lie along a first axis.
 """
 
 from dataclasses import dataclass
@@ -53,13 +53,17 @@ class Grid:
         return np.asarray(self.synthesis.T / (self.synthesis**2).sum(axis=0)[:, np.newaxis])
 
     def lines(self, state: Real) -> Complex:
-        phasors = state[:, : self.harmonics + 1].astype(np.complex128)
-        phasors.imag[:, 1:] = state[:, self.harmonics + 1 :]
-        return np.fft.fft(phasors / self._half_turn, axis=0, norm="forward")
+        phasors = state[..., : self.harmonics + 1, :].astype(np.complex128)
+        phasors.imag[..., 1:, :] = state[..., self.harmonics + 1 :, :]
+        if self.sidebands == 1:
+            return phasors
+        return np.fft.fft(phasors / self._half_turn, axis=-3, norm="forward")
 
     def state(self, lines: Complex) -> Real:
-        phasors = np.fft.ifft(lines, axis=0, norm="forward") * self._half_turn
-        return np.concatenate([phasors.real, phasors.imag[:, 1:]], axis=1)
+        phasors = lines
+        if self.sidebands > 1:
+            phasors = np.fft.ifft(lines, axis=-3, norm="forward") * self._half_turn
+        return np.concatenate([phasors.real, phasors.imag[..., 1:, :]], axis=-2)
 
     def adopt(self, state: Real) -> Real:
         """A state of any other grid on this one, with lines dropped or added as zeros."""

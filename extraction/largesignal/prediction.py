@@ -14,7 +14,7 @@ from extraction.largesignal.cautions import cautions
 from extraction.largesignal.conditions import Conditions
 from extraction.largesignal.curves import Curves
 from extraction.largesignal.extrapolation import extrapolations
-from extraction.largesignal.landmarks import WEAKEST_DRIVE, compression_point, intercept_point
+from extraction.largesignal.landmarks import WEAKEST_DRIVE, compression_point, intercept_point, weak_drives
 from extraction.largesignal.quantities import Level, level_json
 from extraction.largesignal.response import Response
 from extraction.vbic.card import Card
@@ -83,7 +83,8 @@ def predict(
             remedy="Write it like -50dBm:-10dBm:2dB.",
         )
     amplifier = Amplifier(card, conditions, harmonics)
-    points = responses(amplifier, drives, progress)
+    weak = weak_drives(min(drives)) if conditions.tones == 1 else []
+    points = responses(amplifier, drives + weak, progress)[: len(drives)]
     single = amplifier if conditions.tones == 1 else Amplifier(card, replace(conditions, tone_spacing=None))
     small_signal = single.at(WEAKEST_DRIVE)
     if progress:
@@ -101,12 +102,13 @@ def predict(
 
 def responses(amplifier: Amplifier, drives: list[float], progress: Progress | None) -> tuple[Response, ...]:
     """Solved from the weakest drive up, so that the order of `drives` changes nothing."""
-    rising, solved = sorted(set(drives)), {}
+    rising = sorted(set(drives))
+    solved = amplifier.sweep(rising)
     for k, drive in enumerate(rising):
         if progress:
             progress(f"harmonic balance at {drive:g} dBm", k / len(rising))
-        solved[drive] = amplifier.at(drive)
-    return tuple(solved[drive] for drive in drives)
+        next(solved)
+    return tuple(amplifier.responses[drive] for drive in drives)
 
 
 def curves_of(points: Iterable[Response], products: Iterable[str]) -> Curves:

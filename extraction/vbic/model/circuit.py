@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from extraction.core.arrays import Real
 from extraction.vbic.card import GROUND, PINS, Card
 from extraction.vbic.model.diode import DiodeLaw
-from extraction.vbic.model.dual import Dual, Number, plain
+from extraction.vbic.model.dual import SEED, Dual, Number, plain
 from extraction.vbic.model.equations import (
     INNER_NODES,
     JUNCTIONS,
@@ -248,7 +248,7 @@ def _reader(x: Real, with_slopes: bool) -> Callable[[Ends], Number]:
     @cache
     def between(ends: Ends) -> Number:
         voltage = nodes[ends[0]] - nodes[ends[1]]
-        seed: dict[Hashable, Number] = {ends: 1.0}
+        seed: dict[Hashable, Number] = {ends: SEED}
         return Dual(voltage, seed) if with_slopes else voltage
 
     return between

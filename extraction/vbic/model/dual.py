@@ -11,6 +11,8 @@ import numpy as np
 # A float, an array or a Dual. The equations treat them alike, which no static type expresses.
 Number: TypeAlias = Any
 
+SEED = 1.0  # a voltage's slope against itself, by which nothing need be multiplied
+
 
 class Dual:
     __slots__ = ("partials", "value")
@@ -22,7 +24,10 @@ class Dual:
 
     def chain(self, value: Number, slope: Number) -> "Dual":
         """f(self), given f and f′ at this value."""
-        return Dual(value, {key: slope * partial for key, partial in self.partials.items()})
+        partials = {}
+        for key, partial in self.partials.items():  # quicker than a comprehension, for so few
+            partials[key] = slope if partial is SEED else slope * partial
+        return Dual(value, partials)
 
     def __add__(self, other: Number) -> "Dual":
         if type(other) is not Dual:
@@ -57,7 +62,12 @@ class Dual:
         return Dual(-self.value, {key: -partial for key, partial in self.partials.items()})
 
     def __sub__(self, other: Number) -> "Dual":
-        return self.__add__(-other)
+        if type(other) is not Dual:
+            return Dual(self.value - other, self.partials)
+        partials = self.partials.copy()
+        for key, partial in other.partials.items():
+            partials[key] = partials[key] - partial if key in partials else -partial
+        return Dual(self.value - other.value, partials)
 
     def __rsub__(self, other: Number) -> "Dual":
         return (-self).__add__(other)
@@ -66,11 +76,12 @@ class Dual:
     __rmul__ = __mul__
 
     def _combine(self, other: "Dual", value: Number, own_slope: Number, other_slope: Number) -> "Dual":
-        partials = {key: own_slope * partial for key, partial in self.partials.items()}
+        result = self.chain(value, own_slope)
+        partials = result.partials
         for key, partial in other.partials.items():
-            term = other_slope * partial
+            term = other_slope if partial is SEED else other_slope * partial
             partials[key] = partials[key] + term if key in partials else term
-        return Dual(value, partials)
+        return result
 
 
 def plain(x: Number) -> Number:
