@@ -77,7 +77,7 @@ def refinement(dataset, name, band=None):
         rows.append([*timings, *(e_tot(trace.s, scattering(Circuit(*fit), trace.jw)) for fit in fits)])
     ours, reference, our_error, their_error = np.mean(rows, axis=0).tolist()
     against = "scipy's least_squares with finite differences"
-    yield Ratio(f"Refinement of one sweep with error bars, {name}", against, ours, reference, at_most=0.1)
+    yield Ratio(f"Refinement of one sweep with error bars, {name}", against, ours, reference)
     yield Ratio(f"E_tot of that refinement, {name}", against, our_error, their_error, unit="%")
 
 

@@ -16,7 +16,7 @@ from sim_instruments.bench import SimulatedBench
 from station import RunReader, load_sequence
 from tests.support import runs
 from tests.support.data import PUBLIC_DATA, WITH_DUMMIES
-from tests.support.scoring import foundry_card
+from tests.support.foundry import foundry_card
 from tests.support.unknown_devices import BAND, WIDE_LIMITS, Flight, mirrored, random_card
 
 _FAST_LIMITS = {"vbe": [-1, 1.1], "vce": [-0.3, 3], "ib": 0.01, "ic": 0.1}
@@ -88,7 +88,7 @@ def on_random(seed):
 
 def on_measured(name):
     if name.startswith("foundry "):
-        card = foundry_card(name.split()[1]).read_text("utf-8")
+        card = foundry_card(name.split()[1])
     else:
         card = spice_text(extraction.extract_vbic(extraction.load(PUBLIC_DATA / "ihp" / name)).card)
     with tempfile.TemporaryDirectory() as folder:

@@ -10,13 +10,14 @@ from extraction.core.units import format_estimate, format_quantity
 from extraction.smallsignal.names import LABELS, UNITS
 from extraction.smallsignal.pipeline import extract
 from extraction.vbic.spice import parse_card
-from tests.support.data import PUBLIC_DATA
+from tests.support.data import WITH_DUMMIES
+from tests.support.foundry import foundry_card
 from tests.support.technologies import measured, without
 from tests.support.vbic_twins import deviations, twins
 
 FREQUENCY = np.linspace(1e9, 65e9, 65)
 SHOWN = ("re", "rbx", "rbi", "rc", "cbep", "cbcp", "cbci", "cbcx", "csub", "rb_total", "cbc_total")
-_OUTER = {"cbe": "cbep", "cbc": "cbcp", "rs": "rbk", "cs": "cbk"}
+_OUTER = {"cbeo": "cbep", "cbco": "cbcp", "rsub": "rbk", "csub": "cbk"}
 
 
 def compared(text):
@@ -30,9 +31,9 @@ def compared(text):
 
 
 if __name__ == "__main__":
-    for path in sorted((PUBLIC_DATA / "foundry-cards").glob("*.lib")):
-        cases = list(compared(path.read_text(encoding="utf-8")))
-        print(f"{path.stem}, at the lowest bias: card | all sweeps | without over-driven")
+    for device in WITH_DUMMIES:
+        cases = list(compared(foundry_card(device)))
+        print(f"{device}, at the lowest bias: card | all sweeps | without over-driven")
         for name in SHOWN:
             found = [(r.elements_at(r.points[0]) | dict(r.points[0].combinations))[name] for r, _ in cases]
             cells = [f"{format_estimate(e.value, e.sigma, UNITS[name])} {e.status}" for e in found]

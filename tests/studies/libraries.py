@@ -12,10 +12,9 @@ from extraction.vbic.library.flattening import flat_text, flattened
 from extraction.vbic.model.circuit import Circuit
 from extraction.vbic.model.dc import Source, solve_dc
 from extraction.vbic.spice import read_card
-from tests.support.data import PUBLIC_DATA
+from tests.support.foundry import LIBRARY
 from tests.support.libraries import ngspice_dc
 
-LIBRARY = PUBLIC_DATA / "foundry-library" / "cornerHBT.lib"
 CORNERS = ("hbt_typ", "hbt_bcs", "hbt_wcs")
 SIZES = {
     "npn13G2": ({}, {"Nx": 4}, {"Nx": 10}),

@@ -4,8 +4,10 @@ import time
 from dataclasses import replace
 
 from extraction import Emitter, extract_scalable, load
+from extraction.vbic.spice import spice_text
 from extraction.vbic.verify import verify_card
 from tests.support.data import PUBLIC_DATA
+from tests.support.scoring import score
 from tests.support.sizes import of_the_wafer
 
 MEASURED = {
@@ -37,6 +39,9 @@ def on_measured_devices():
     for device in result.devices:
         show(f"{device.name}, its own card", device.own_summary)
         show(f"{device.name}, the card of all three", device.check.summary)
+    for dataset in devices:
+        card = spice_text(result.card.at(dataset.device.emitter))
+        show(f"{dataset.name}, that card in VACASK", score(card, dataset))
     for unseen in devices:
         card = extract_scalable([device for device in devices if device is not unseen]).card
         errors = verify_card(card.at(unseen.device.emitter), unseen).summary

@@ -1,19 +1,19 @@
 """Our VBIC cards beside the foundry's: `python -m tests.studies.vbic_cards`."""
 
-import tempfile
 import time
 from dataclasses import replace
 
 import numpy as np
 
-from extraction import Role, VbicOptions, extract_vbic, load, write_vbic
+from extraction import Role, VbicOptions, extract_vbic, load
 from extraction.core.units import format_estimate, format_quantity
 from extraction.vbic.fit.validation import FOLDS
 from extraction.vbic.names import PARAMETERS
-from extraction.vbic.spice import read_card
+from extraction.vbic.spice import parse_card, spice_text
 from extraction.vbic.verify import verify_card
 from tests.support.data import PUBLIC_DATA, WITH_DUMMIES
-from tests.support.scoring import FULL_SCORER, foundry_card, score
+from tests.support.foundry import foundry_card
+from tests.support.scoring import ALL_SWEEPS, Selection, Window, score
 from tests.support.vbic_data import measure, with_noise
 
 RECOVERED = ("is", "nf", "re", "rth", "tf", "cje", "cjc", "cjep", "cjcp")
@@ -22,9 +22,9 @@ SHOWN = ("is", "nf", "ikf", "re", "rbx", "rbi", "rcx", "rci", "rth", "tf", "cje"
 
 def recovery(device):
     """Each parameter's true value and estimate, from VACASK's data of the foundry's card, with noise."""
-    path = foundry_card(device)
-    found = extract_vbic(with_noise(measure(path.read_text("utf-8")), 0)).parameters
-    return {name: (read_card(path)[name], found[name]) for name in RECOVERED}
+    text = foundry_card(device)
+    truth, found = parse_card(text), extract_vbic(with_noise(measure(text), 0)).parameters
+    return {name: (truth[name], found[name]) for name in RECOVERED}
 
 
 def show(pairs):
@@ -36,12 +36,6 @@ def show(pairs):
 
 def rounded(summary):
     return {name: round(float(rms), 2) for name, rms in summary.items()}
-
-
-def scored(result, device, *flags):
-    """By the outside scorer, where there is one."""
-    with tempfile.TemporaryDirectory() as folder:
-        return FULL_SCORER.exists() and score(write_vbic(result, folder), device, FULL_SCORER, *flags)
 
 
 def from_scratch(dataset):
@@ -57,22 +51,24 @@ def from_scratch(dataset):
 
 
 def narrow_range(device="npn13g2v_T00"):
-    dataset, window = load(PUBLIC_DATA / "ihp" / device), VbicOptions(vbe=(0.65, 0.84), vce=(0.8, 2.3))
-    for label, result in (("all data", extract_vbic(dataset)), ("narrow", extract_vbic(dataset, window))):
-        print(device, label, "in the range", rounded(verify_card(result.card, dataset, window).summary))
-        print(device, label, "scored", scored(result, device, "--vbe", "0.65:0.84", "--vce", "0.8:2.3"))
+    dataset, window = load(PUBLIC_DATA / "ihp" / device), Window(vbe=(0.65, 0.84), vce=(0.8, 2.3))
+    for label, options in (("all data", VbicOptions()), ("narrow", VbicOptions(**window._asdict()))):
+        card = spice_text(extract_vbic(dataset, options).card)
+        print(device, label, rounded(score(card, dataset, Selection(dc=window, hot=window))))
 
 
 if __name__ == "__main__":
     for device in WITH_DUMMIES:
         dataset, started = load(PUBLIC_DATA / "ihp" / device), time.process_time()
         result = extract_vbic(dataset)
-        print(device, f"ours, in {time.process_time() - started:.1f} s", scored(result, device))
-        print(device, "foundry", FULL_SCORER.exists() and score(foundry_card(device), device, FULL_SCORER))
+        print(device, f"takes {time.process_time() - started:.1f} s")
+        for whose, card in (("ours", spice_text(result.card)), ("foundry", foundry_card(device))):
+            print(device, whose, "in the window", rounded(score(card, dataset)))
+            print(device, whose, "over all sweeps", rounded(score(card, dataset, ALL_SWEEPS)))
         print(device, "as printed", rounded(result.summary))
         print(device, "left out", rounded(result.validation.held_out))
         print(device, "left out of the whole flow", rounded(from_scratch(dataset)))
-        show({name: (read_card(foundry_card(device))[name], result.parameters[name]) for name in SHOWN})
+        show({name: (parse_card(foundry_card(device))[name], result.parameters[name]) for name in SHOWN})
         print(device, "from simulated data")
         show(recovery(device))
     narrow_range()

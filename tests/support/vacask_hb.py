@@ -34,7 +34,7 @@ class Stage(NamedTuple):
         return {"pout": top, "h2": 2 * top, "h3": 3 * top} | products
 
 
-def harmonic_balance(stage, pin, order):
+def harmonic_balance(stage, pin, order, reltol=1e-5):
     """Between bias tees, each drive starting from the last. NaN where VACASK does not converge."""
     lowest = stage.spacing or stage.frequency
     choke, block = 1e3 / lowest, 1 / lowest  # 6 kΩ and 0.16 Ω there
@@ -43,10 +43,8 @@ def harmonic_balance(stage, pin, order):
     deck += [f"cb (in b) capacitor c={block!r}", f"cc (c out) capacitor c={block!r}"]
     deck += [f"rs (g0 in) resistor r={stage.source!r}", f"rl (out 0) resistor r={stage.load!r}"]
     spectrum = f'freq={stage.tones} nharm={order} immax={order} truncate="diamond"'
-    control = []
-    for k, drive in enumerate(pin):
-        start = ' nodeset="last"' if k else ""
-        control += [*_drive(stage, drive), f'analysis p{k} hb {spectrum} store="last"{start}']
+    drives = [_amplitude(stage, drive) for drive in pin]
+    control = [f'sweep drive variable="amplitude" values={drives}', f"analysis p0 hb {spectrum}"]
 
     def read(result):
         def at(frequency):
@@ -54,7 +52,9 @@ def harmonic_balance(stage, pin, order):
 
         return _powers(stage, at) | {"ic": -result["sc:flow(br)"][0].real}
 
-    return _table([r and read(r) for r in _run(stage, deck, "0", control, len(pin))])
+    [swept] = _run(stage, deck, "0", control, 1, reltol)
+    at_each = (np.isclose(swept["drive"].real, drive, rtol=1e-9, atol=0) for drive in drives)
+    return _table([rows.any() and read({k: v[rows] for k, v in swept.items()}) for rows in at_each])
 
 
 def transient(stage, pin, ib, ic, settling=60e-9, steps_per_cycle=250):
@@ -74,7 +74,7 @@ def transient(stage, pin, ib, ic, settling=60e-9, steps_per_cycle=250):
         control.append(f'alter instance("sb") dc={float(stage.vbe + stage.source * ib[k])!r}')
         control.append(f'alter instance("sc") dc={float(stage.vce + stage.load * ic[k])!r}')
         span = f"start={settling - 9 * step!r} stop={settling + period!r} step={step!r} maxstep={step!r}"
-        control += [*_drive(stage, drive), f"analysis p{k} tran {span}"]
+        control += [f"var amplitude={_amplitude(stage, drive)!r}", f"analysis p{k} tran {span}"]
     time = settling + step * np.arange(round(period / step))
 
     def read(result):
@@ -86,21 +86,20 @@ def transient(stage, pin, ib, ic, settling=60e-9, steps_per_cycle=250):
     return _table([r and read(r) for r in results])
 
 
-def _drive(stage, pin):
-    amplitude = float(np.sqrt(8e-3 * stage.source * 10 ** (pin / 10)))
-    return [f'alter instance("v{k}") ampl={amplitude!r}' for k in range(len(stage.tones))]
+def _amplitude(stage, pin):
+    return float(np.sqrt(8e-3 * stage.source * 10 ** (pin / 10)))
 
 
-def _run(stage, deck, cold_end, control, count):
+def _run(stage, deck, cold_end, control, count, reltol=1e-5):
     nodes = [*(f"g{k}" for k in range(len(stage.tones))), cold_end]
     sources = [
-        f'v{k} ({nodes[k]} {nodes[k + 1]}) vsource type="sine" ampl=0 freq={tone!r}'
+        f'v{k} ({nodes[k]} {nodes[k + 1]}) vsource type="sine" ampl=amplitude freq={tone!r}'
         for k, tone in enumerate(stage.tones)
     ]
-    options = f'options rawfile="binary" reltol=1e-5 temp={stage.temperature!r}'
+    options = f'options rawfile="binary" reltol={reltol!r} temp={stage.temperature!r}'
     circuit = [*vacask.preamble(stage.card_text), "x1 (c b 0 0) dut", *deck, *sources]
     return vacask.run(
-        [*circuit, "control", options, *control, "endc"], [f"p{k}" for k in range(count)]
+        [*circuit, "control", "var amplitude=0", options, *control, "endc"], [f"p{k}" for k in range(count)]
     ).values()
 
 

@@ -7,6 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from extraction.core.twoport import y_to_s
+from extraction.largesignal.amplifier import Amplifier
 from extraction.largesignal.balance import Balance
 from extraction.largesignal.conditions import Conditions
 from extraction.largesignal.prediction import predict
@@ -14,7 +15,7 @@ from extraction.vbic.model.dc import Source
 from extraction.vbic.spice import parse_card, spice_text
 from tests.support import vacask
 from tests.support.cards import random_card
-from tests.support.scoring import foundry_card
+from tests.support.foundry import foundry_card
 from tests.support.vacask_hb import Stage, harmonic_balance, transient
 
 
@@ -35,7 +36,7 @@ def stage(request):
     if request.param == "random":
         return Stage(spice_text(random_card(3, optional=False)), 0.95, 1.5, 2e9, source=30.0, load=100.0)
     request.getfixturevalue("public_data")
-    return Stage(foundry_card("npn13g2_T03").read_text("utf-8"), 0.85, 1.2, 2e9)
+    return Stage(foundry_card("npn13g2_T03"), 0.85, 1.2, 2e9)
 
 
 def test_one_tone_agrees_with_vacasks_harmonic_balance(stage):
@@ -85,6 +86,16 @@ def test_at_low_drive_the_gain_is_s21_and_the_products_follow_their_power_laws(s
     assert ours.ip3.pout == pytest.approx(weak.pout + (weak.pout - weak.power("im3")) / 2, abs=0.05)
 
 
+@pytest.mark.parametrize("base", [Source(0.85), Source(2e-5, is_current=True)])
+def test_drives_that_are_solved_together_give_what_each_gives_alone(base):
+    card, conditions = random_card(5), Conditions(base, Source(1.5), 2e9)
+    together = predict(card, conditions, np.arange(-75.0, -14)).points
+    for point in together[::20]:
+        alone = Amplifier(card, conditions).at(point.pin)
+        assert (point.pout, point.power("h3")) == pytest.approx((alone.pout, alone.power("h3")), abs=0.02)
+        assert point.ic == pytest.approx(alone.ic, rel=1e-3)
+
+
 def test_a_pnp_mirrors_an_npn():
     card, conditions = random_card(3, optional=False), Conditions(Source(0.8), Source(1.5), 2e9)
     mirrored = replace(conditions, base=Source(-0.8), collector=Source(-1.5))
@@ -96,9 +107,12 @@ def test_a_pnp_mirrors_an_npn():
 
 def test_a_point_without_a_solution_has_no_values(monkeypatch):
     solve = Balance.solve
-    monkeypatch.setattr(
-        Balance, "solve", lambda self, x, volts, n: solve(self, x, volts, n) if volts < 0.05 else None
-    )
+
+    def only_the_weak(self, starts, volts, iterations):
+        states = solve(self, starts, volts, iterations)
+        return [state if each < 0.05 else None for state, each in zip(states, volts, strict=True)]
+
+    monkeypatch.setattr(Balance, "solve", only_the_weak)
     document = predict(random_card(3), Conditions(Source(0.8), Source(1.5), 2e9), [-40, -10]).to_json()
     assert [(p["converged"], p["pout"] is None) for p in document["points"]] == [(True, False), (False, True)]
     assert "not-converged" in {notice["code"] for notice in document["notices"]}

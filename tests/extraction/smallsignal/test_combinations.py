@@ -9,6 +9,7 @@ from extraction.smallsignal.names import COMBINATIONS, IN_CIRCUIT
 from extraction.smallsignal.output.document import to_json
 from tests.studies.card_values import compared
 from tests.studies.vbic_error_bars import coverage, trial
+from tests.support.foundry import foundry_card
 from tests.support.hybrid_pi import sige, with_noise
 from tests.support.vbic_twins import deviations
 
@@ -72,7 +73,7 @@ def test_intervals_hold_on_vbic_transistors():
 
 
 def test_the_foundry_s_card_gives_its_own_series_resistances(public_data):
-    for result, own in compared((public_data / "foundry-cards" / "npn13g2l_T02.lib").read_text("utf-8")):
+    for result, own in compared(foundry_card("npn13g2l_T02")):
         found = deviations(result, result.points[0], own[0])
         assert all(abs(found[name]) < 3 for name in ("rbx", "rc", "re", "cbep", "cbcp")), found
         assert result.extrinsic["rbx"].value == pytest.approx(own[0]["rbx"], rel=0.1)

@@ -13,7 +13,7 @@ from extraction.vbic.spice import parse_card, spice_text
 from tests.support import vacask
 from tests.support.cards import biases_in_all_regions, gummel_here_and_in_ngspice, random_card
 from tests.support.data import WITH_DUMMIES
-from tests.support.scoring import foundry_card
+from tests.support.foundry import foundry_card
 
 FREQUENCY = [1e5, 1e9, 30e9, 110e9]
 LEAKAGE = 1e-11  # A
@@ -35,7 +35,7 @@ def assert_agrees_with_vacask(text):
 
 @pytest.mark.parametrize("device", WITH_DUMMIES)
 def test_foundry_cards(public_data, device):
-    assert_agrees_with_vacask(foundry_card(device).read_text("utf-8"))
+    assert_agrees_with_vacask(foundry_card(device))
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -8,9 +8,9 @@ from extraction.core.estimate import Status
 from extraction.vbic.spice import parse_card, read_card, spice_text
 from extraction.vbic.verify import verify_card
 from tests.studies.vbic_cards import recovery
-from tests.support import scoring
 from tests.support.cards import gummel_here_and_in_ngspice, random_card
 from tests.support.data import WITH_DUMMIES
+from tests.support.scoring import ALL_SWEEPS, score
 from tests.support.technologies import TECHNOLOGIES
 from tests.support.vbic_data import measure, with_noise
 
@@ -26,11 +26,10 @@ MISSED = {"npn13g2_T03": {"s_hot": 4.75}, "npn13g2l_T01": {"fmax": 2.95}, "npn13
 
 @pytest.mark.parametrize("device", WITH_DUMMIES)
 def test_cards_of_measured_devices_keep_their_scores_and_run_in_ngspice(public_data, tmp_path, device):
-    if not scoring.FULL_SCORER.exists():
-        pytest.skip(f"there is no {scoring.FULL_SCORER}")
-    result = extract_vbic(load(public_data / "ihp" / device))
-    card = write_vbic(result, tmp_path)
-    scores = zip(scoring.score(card, device, scoring.FULL_SCORER).items(), MOST[device], strict=True)
+    dataset = load(public_data / "ihp" / device)
+    result = extract_vbic(dataset)
+    card = write_vbic(result, tmp_path).read_text("utf-8")
+    scores = zip(score(card, dataset).items(), MOST[device], strict=True)
     missed = {name: error for (name, error), most in scores if error > most}
     assert missed.keys() == MISSED[device].keys()
     assert all(error < MISSED[device][name] for name, error in missed.items())
@@ -38,7 +37,14 @@ def test_cards_of_measured_devices_keep_their_scores_and_run_in_ngspice(public_d
     assert {step.name for step in result.steps if step.skipped} >= {"temperature", "flyback", "reverse"}
     assert (result.parameters["ea"].status, "ea" in result.effective) == (Status.WEAK, True)
     assert result.parameters["xis"].status is Status.ASSUMED
-    assert_allclose(*gummel_here_and_in_ngspice(card.read_text("utf-8")), rtol=1e-3, atol=1e-11)
+    assert_allclose(*gummel_here_and_in_ngspice(card), rtol=1e-3, atol=1e-11)
+
+
+def test_the_score_finds_no_error_in_the_true_card_and_a_known_one_in_another(simulated):
+    card, dataset = simulated
+    assert max(score(spice_text(card), dataset, ALL_SWEEPS).values()) < 0.01
+    weaker = replace(dataset, curves=tuple(replace(c, ic=c.ic / 1.1) for c in dataset.curves))
+    assert score(spice_text(card), weaker)["ic"] == pytest.approx(10, abs=0.01)
 
 
 @pytest.mark.parametrize("device", WITH_DUMMIES)
