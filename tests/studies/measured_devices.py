@@ -88,8 +88,8 @@ def errors_in_ngspice(result, every=1):
 
 
 def describe(errors):
-    median, worst = (describe_error(pick(errors)) for pick in (np.median, max))
-    return f"{len(errors)} biases, median {median}, worst {worst}"
+    median, mean, worst = (describe_error(pick(errors)) for pick in (np.median, np.mean, max))
+    return f"{len(errors)} biases, median {median}, mean {mean}, worst {worst}"
 
 
 if __name__ == "__main__":
@@ -99,6 +99,7 @@ if __name__ == "__main__":
         print(f"{name}\n    in the window, in ngspice: {describe(errors_in_ngspice(result))}")
         print(f"    without the thermal node: {describe([p.e_tot for p in unheated.points if in_window(p)])}")
         print(f"    outside the window: {describe([p.e_tot for p in result.points if not in_window(p)])}")
+        print(f"    all hot sweeps: {describe([p.e_tot for p in result.points])}")
         print(f"    {score(to_json(result))}")
         peak = peak_point(result.points)
         for key, e in (dict(peak.combinations) | result.elements_at(peak)).items():
