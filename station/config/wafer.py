@@ -28,9 +28,15 @@ class Subsites(Model):
 
     @classmethod
     def spell_out(cls, raw: Any) -> Any:
-        if isinstance(raw, dict) and not isinstance(raw.get("device", []), list):
-            return raw | {"device": [raw["device"]]}
-        return raw
+        if not (isinstance(raw, dict) and "device" in raw):
+            return raw
+        devices = raw["device"] if isinstance(raw["device"], list) else [raw["device"]]
+        for name in (each for each in devices if isinstance(each, str) and any(map(str.isalpha, each))):
+            remedy = (
+                f"Write its number; or name it in the sequence, like devices: {{{name}: {{subsite: 3}}}}."
+            )
+            raise KeyProblem("device", f"'{name}' is a name, and subsites are the prober's numbers", remedy)
+        return raw | {"device": devices}
 
     @model_validator(mode="after")
     def _distinct(self) -> Self:

@@ -66,6 +66,8 @@ def refusal(tmp_path, sequence=SEQUENCE, bench=BENCH):
         ("name: mine", "specs: {fT: {min: 30 V}}", 1, "is not in Hz"),
         ("name: mine", "extraction: {fixed: {rx: 1}}", 1, "'rx' is not known"),
         ("name: mine", "wafer: {dies: [[0, 0], [0, 0]]}", 1, "listed twice"),
+        ("name: mine", "wafer: {dies: [[0, 0]], subsites: {device: small}}", 1, "devices: {small: {subsite"),
+        ("name: mine", "wafer: {dies: [[0, 0]], subsites: {device: [0, big]}}", 1, "'big' is a name"),
         ("name: mine", "wafer: {columns: [0, 299], rows: [0, 299]}", 4, "above the limit of 1,000,000"),
         (
             "    collector:",
