@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=schemas/sequence.schema.json
 # From the limits alone to a model. They are the outer fence: the autopilot finds the device's size, its
 # avalanche and its heating from below, and stays inside those. For a pnp, turn the voltage limits round.
 name: auto

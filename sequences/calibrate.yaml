@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=schemas/sequence.schema.json
 # Multiline TRL on the wafer, on top of the analyser's own correction. No standard is ever biased.
 # Later runs use it with `calibration: {reuse: THIS_RUN}`; or put these steps at the head of their own.
 # The lengths, the subsites and the line's capacitance are the simulated wafer's: change them to yours.

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=schemas/sequence.schema.json
 # The small-signal circuit of one transistor.
 # The limits and biases suit an npn with the emitter below; `hbt-station init --emitter` scales them to yours.
 name: cold-hot

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=schemas/sequence.schema.json
 # A power sweep, shown against the card that the earlier steps give.
 # The limits and biases suit an npn with the emitter below; `hbt-station init --emitter` scales them to yours.
 name: power

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=schemas/sequence.schema.json
 # Three sizes of transistor on each die. Currents and powers are per area of emitter, so all share the steps.
 # Set the table, the voltages and the dies for your own wafer before running it.
 name: sizes

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=schemas/sequence.schema.json
 # All that the VBIC flow needs.
 # The limits and biases suit an npn with the emitter below; `hbt-station init --emitter` scales them to yours.
 name: vbic

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=schemas/sequence.schema.json
 # A wafer map, left to run unattended. Set the dies and the specification for your own wafer.
 # The limits and biases suit an npn with the emitter below; `hbt-station init --emitter` scales them to yours.
 name: wafer

@@ -73,6 +73,27 @@ def parse_density(text: str, unit: str) -> float | None:
     return parse_quantity(match[1], unit) * 10.0 ** -_AREA_EXPONENTS[match[2]] if match else None
 
 
+def quantity_pattern(unit: str) -> str:
+    """What `parse_quantity` reads, as a regular expression for JavaScript too."""
+    if unit.endswith("/m²"):
+        return quantity_pattern(unit.removesuffix("/m²")) + r"\s*/\s*[nuµμmc]?m\s*(?:\^|\*\*)?[2²]"
+    suffixes = [any_case(word) for own, word in _OTHER_SCALES if own == unit]
+    if unit in _UNPREFIXED:
+        suffixes += [*map(any_case, _UNPREFIXED[unit]), *"℃" * (unit == "°C")]
+    else:
+        prefixes = "".join(_PREFIXES).replace("m", "" if unit == "Hz" else "m")
+        words = [*map(any_case, _SPELLINGS.get(unit, (unit,))), *"\N{OHM SIGN}" * (unit == "Ω")]
+        suffixes.append(f"[{prefixes}µ]?(?:{'|'.join(words)})?")
+    number = r"[-+−]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+−]?\d{1,4})?"
+    return rf"{number}\s*(?:{'|'.join(suffixes)})?"
+
+
+def any_case(word: str) -> str:
+    """A regular expression that needs no flag for it."""
+    cases = ((letter.upper(), letter.lower()) for letter in word)
+    return "".join(f"[{a}{b}]" if a != b else a if a in " -" else re.escape(a) for a, b in cases)
+
+
 def _plain(text: str) -> str:
     return unicodedata.normalize("NFKC", text).replace("−", "-").strip()
 

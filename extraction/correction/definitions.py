@@ -1,9 +1,8 @@
 """Standards and settings as a sequence or a manifest states them, and the method that they add up to."""
 
 import re
-from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import fields
-from functools import partial
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, fields
 from typing import Any
 
 from extraction.core.calibration import CalibrationSettings, Standard
@@ -37,25 +36,44 @@ def _one_value(raw: Any) -> str:
     return str(raw).strip()
 
 
-def _word(known: Collection[str], raw: Any) -> str:
-    word = re.sub(r"[\s_-]+", "-", _one_value(raw).lower())
-    if (word := _OTHER_NAMES.get(word, word)) not in known:
-        raise InputError(f"{raw!r} is not known", remedy=f"Choose from {', '.join(known)}.")
-    return word
+@dataclass(frozen=True)
+class Word:
+    known: tuple[str, ...]
+
+    @property
+    def other_names(self) -> list[str]:
+        return [name for name, word in _OTHER_NAMES.items() if word in self.known]
+
+    def __call__(self, raw: Any) -> str:
+        word = re.sub(r"[\s_-]+", "-", _one_value(raw).lower())
+        if (word := _OTHER_NAMES.get(word, word)) not in self.known:
+            raise InputError(f"{raw!r} is not known", remedy=f"Choose from {', '.join(self.known)}.")
+        return word
 
 
-def _ranged(unit: str, low: float, high: float, example: str, raw: Any) -> float:
+@dataclass(frozen=True)
+class Ranged:
     """The range catches a number that lacks its prefix."""
-    if not low <= (value := parse_quantity(_one_value(raw), unit)) <= high:
-        raise InputError(
-            f"{format_quantity(value, unit)} cannot be meant", remedy=f"Write it like {example}."
-        )
-    return value
+
+    unit: str
+    low: float
+    high: float
+    example: str
+
+    def __call__(self, raw: Any) -> float:
+        if not self.low <= (value := parse_quantity(_one_value(raw), self.unit)) <= self.high:
+            problem = f"{format_quantity(value, self.unit)} cannot be meant"
+            raise InputError(problem, remedy=f"Write it like {self.example}.")
+        return value
 
 
-def _polynomial(unit: str, most: float, example: str, raw: Any) -> tuple[float, ...]:
-    first, *rest = raw if isinstance(raw, list | tuple) and raw else [raw]
-    return _ranged(unit, -most, most, example, first), *(parse_quantity(_one_value(c), "") for c in rest)
+@dataclass(frozen=True)
+class Polynomial:
+    constant: Ranged
+
+    def __call__(self, raw: Any) -> tuple[float, ...]:
+        first, *rest = raw if isinstance(raw, list | tuple) and raw else [raw]
+        return self.constant(first), *(parse_quantity(_one_value(c), "") for c in rest)
 
 
 def _capacitance_per_length(raw: Any) -> float:
@@ -66,29 +84,29 @@ def _capacitance_per_length(raw: Any) -> float:
     return value
 
 
-_place = partial(_ranged, "m", -_LONGEST, _LONGEST, "-100 um")
-_ohms = partial(_ranged, "Ω", 1.0, 1e3, "50 ohm")
+_place = Ranged("m", -_LONGEST, _LONGEST, "-100 um")
+_ohms = Ranged("Ω", 1.0, 1e3, "50 ohm")
 
 Parsers = Mapping[str, Callable[[Any], Any]]
 STANDARD_KEYS: Parsers = {
-    "use": partial(_word, ("calibrate", "verify", "deembed")),
-    "kind": partial(_word, ("short", "open")),
-    "length": partial(_ranged, "m", 0.0, _LONGEST, "200 um"),
+    "use": Word(("calibrate", "verify", "deembed")),
+    "kind": Word(("short", "open")),
+    "length": Ranged("m", 0.0, _LONGEST, "200 um"),
     "offset": _place,
-    "delay": partial(_ranged, "s", -1e-8, 1e-8, "1 ps"),
+    "delay": Ranged("s", -1e-8, 1e-8, "1 ps"),
     "impedance": _ohms,
-    "loss": partial(_ranged, "dB", 0.0, 10.0, "0.01 dB"),
+    "loss": Ranged("dB", 0.0, 10.0, "0.01 dB"),
     "resistance": _ohms,
-    "inductance": partial(_polynomial, "H", 1e-8, "3 pH"),
-    "capacitance": partial(_polynomial, "F", 1e-11, "5 fF"),
+    "inductance": Polynomial(Ranged("H", -1e-8, 1e-8, "3 pH")),
+    "capacitance": Polynomial(Ranged("F", -1e-11, 1e-11, "5 fF")),
 }
 SETTING_KEYS: Parsers = {
-    "method": partial(_word, METHODS),
+    "method": Word(tuple(METHODS)),
     "plane": _place,
-    "permittivity": partial(_ranged, "", 1.0, 100.0, "5.1"),
+    "permittivity": Ranged("", 1.0, 100.0, "5.1"),
     "line_capacitance": _capacitance_per_length,
     "line_impedance": _ohms,
-    "deembedding": partial(_word, DEEMBEDDINGS),
+    "deembedding": Word(DEEMBEDDINGS),
 }
 
 

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../schemas/bench.schema.json
 # Put in your instruments' addresses, then try them with: hbt-station doctor --bench b1500-zna-velox.yaml
 name: b1500-zna-velox
 description: A Keysight B1500 on all four terminals, an R&S ZNA, and a FormFactor prober with a thermal chuck

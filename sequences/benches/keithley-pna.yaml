@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../schemas/bench.schema.json
 # Put in your instruments' addresses, then try them with: hbt-station doctor --bench keithley-pna.yaml
 name: keithley-pna
 description: A Keithley 2602B and a Keysight PNA on a manual prober

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../schemas/bench.schema.json
 # Put in your instruments' addresses, then try them with: hbt-station doctor --bench mixed-sentio.yaml
 name: mixed-sentio
 description: A Keysight B2900 and a Keithley 2400 with Kelvin sensing, a PNA, and an MPI prober with a thermal chuck

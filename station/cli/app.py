@@ -16,7 +16,7 @@ from station.core.streams import is_broken_pipe, is_interactive
 
 # In the order that --help lists them. Each module holds a function of its own name, and imports little.
 _COMMANDS = (
-    *("demo", "init", "check", "doctor", "probe", "run", "resume", "off", "sim"),
+    *("demo", "init", "schema", "check", "doctor", "probe", "run", "resume", "off", "sim"),
     *("extract", "vbic", "verify", "predict", "flatten", "view", "serve", "report", "inspect", "export"),
 )
 

@@ -3,7 +3,7 @@
 import difflib
 import math
 from collections.abc import Collection, Iterable
-from functools import partial
+from dataclasses import dataclass
 from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, ValidationInfo, model_validator
@@ -65,15 +65,17 @@ def area_of(info: ValidationInfo) -> float:
     return float((info.context or {}).get("area", math.nan))
 
 
-def _in_or_per_area(unit: str) -> BeforeValidator:
-    def convert(raw: Any, info: ValidationInfo) -> float:
-        return quantity(raw, unit, area_of(info))
+@dataclass(frozen=True)
+class InUnit:
+    unit: str
+    per_area: bool = False
 
-    return BeforeValidator(convert)
+    def __call__(self, raw: Any, info: ValidationInfo) -> float:
+        return quantity(raw, self.unit, area_of(info) if self.per_area else None)
 
 
-def _in(unit: str) -> BeforeValidator:
-    return BeforeValidator(partial(quantity, unit=unit))
+def _in(unit: str, per_area: bool = False) -> BeforeValidator:
+    return BeforeValidator(InUnit(unit, per_area))
 
 
 def choose(raw: Any, known: Iterable[str]) -> str:
@@ -88,8 +90,16 @@ def choose(raw: Any, known: Iterable[str]) -> str:
     return choices[squeeze(str(raw))]
 
 
+@dataclass(frozen=True)
+class OneOf:
+    known: tuple[str, ...]
+
+    def __call__(self, raw: Any) -> str:
+        return choose(raw, self.known)
+
+
 def one_of(known: Collection[str]) -> BeforeValidator:
-    return BeforeValidator(lambda raw: choose(raw, known))
+    return BeforeValidator(OneOf(tuple(known)))
 
 
 def _switch(raw: Any) -> Any:
@@ -101,8 +111,8 @@ SWITCHABLE = BeforeValidator(_switch)  # a mapping for which `true` means its de
 
 Volts = Annotated[float, _in("V")]
 Amperes = Annotated[float, _in("A")]
-DeviceAmperes = Annotated[float, _in_or_per_area("A")]
-DeviceWatts = Annotated[float, _in_or_per_area("W")]
+DeviceAmperes = Annotated[float, _in("A", per_area=True)]
+DeviceWatts = Annotated[float, _in("W", per_area=True)]
 CurrentDensity = Annotated[float, _in("A/m²")]
 Farads = Annotated[float, _in("F")]
 Hertz = Annotated[float, _in("Hz")]

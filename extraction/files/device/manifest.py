@@ -28,12 +28,13 @@ from extraction.textio.reading import read_text
 from extraction.textio.yaml_reader import MAX_BYTES, Document, fold_key, read_yaml
 
 _NAMES = ("manifest.yaml", "manifest.yml", "manifest.json", "manifest.csv")
-_FILE_KEYS = ("file", "filename", "file name", "file_name", "name", "path")
+FILE_KEYS = ("file", "filename", "file name", "file_name", "name", "path")
+NOTE_KEYS = ("note", "comment", "remark", "description")
 _SWITCHES = ("deembedded", "swap_ports", "skip", "in_compliance")
-_QUANTITIES = (*VOLTAGES, *CURRENTS, TEMPERATURE, FREQUENCY, SPACING)
-_KEYS = ("role", "base_forced", "columns", "note", "calibrated", *_SWITCHES, *_QUANTITIES)
-_ROLES = {role.value.replace("-", ""): role for role in OF_DATA}
-_ROLES |= {
+QUANTITIES = (*VOLTAGES, *CURRENTS, TEMPERATURE, FREQUENCY, SPACING)
+_KEYS = ("role", "base_forced", "columns", "note", "calibrated", *_SWITCHES, *QUANTITIES)
+ROLES = {role.value.replace("-", ""): role for role in OF_DATA}
+ROLES |= {
     "through": Role.THRU,
     "load": Role.MATCH,
     "switch": Role.SWITCH_TERMS,
@@ -146,7 +147,7 @@ def _is_passed_over(key: str, value: str, source: TextFile) -> bool:
                 "unread-emitter", message, "Write it like width: 0.07 µm; length: 2.5 µm; fingers: 4."
             )
         return not stated_emitter(value)
-    if name in _KEYS or parse_heading(key).name in _QUANTITIES:
+    if name in _KEYS or parse_heading(key).name in QUANTITIES:
         return False
     if name not in DEVICE_LABELS and difflib.get_close_matches(name, _KEYS, 1, cutoff=0.8):
         return False
@@ -157,12 +158,12 @@ def _is_passed_over(key: str, value: str, source: TextFile) -> bool:
 
 
 def _role(text: str) -> Role | None:
-    return _ROLES.get(re.sub(r"[\s_-]", "", text.lower()))
+    return ROLES.get(re.sub(r"[\s_-]", "", text.lower()))
 
 
 def _key_name(key: str) -> str:
     name = fold_key(key).replace(" ", "_").replace("de_embedded", "deembedded")
-    return "note" if name.removesuffix("s") in ("note", "comment", "remark", "description") else name
+    return "note" if name.removesuffix("s") in NOTE_KEYS else name
 
 
 _Row = tuple[str, Mapping[str, tuple[Any, int]], int]
@@ -174,7 +175,7 @@ def _yaml_rows(document: Document) -> Iterator[_Row]:
         if not isinstance(name, str) or not name or not isinstance(settings, dict):
             raise document.error(place, "this is not a file with its settings", "Write a.s2p: {vce: 1.2 V}.")
         own = {
-            k: (v, document.line((*place, k))) for k, v in settings.items() if fold_key(k) not in _FILE_KEYS
+            k: (v, document.line((*place, k))) for k, v in settings.items() if fold_key(k) not in FILE_KEYS
         }
         return name, own, document.line(place)
 
@@ -202,7 +203,7 @@ def _yaml_rows(document: Document) -> Iterator[_Row]:
         elif fold_key(key) == "files":
             for index, item in enumerate(value if isinstance(value, list) else [value]):
                 named = item.items() if isinstance(item, dict) else ()
-                name = next((v for k, v in named if fold_key(k) in _FILE_KEYS), None)
+                name = next((v for k, v in named if fold_key(k) in FILE_KEYS), None)
                 yield row(name, item, key, index)
 
 
@@ -215,7 +216,7 @@ def _csv_rows(path: Path) -> Iterator[_Row]:
             for separator in "\t;,":
                 cells = split_cells(text, separator)
                 if len(cells) > 1 and (
-                    named := [k for k, cell in enumerate(cells) if cell.lower() in _FILE_KEYS]
+                    named := [k for k, cell in enumerate(cells) if cell.lower() in FILE_KEYS]
                 ):
                     keys, at = cells, named[0]
                     break
@@ -255,7 +256,7 @@ def _fact(key: str, value: Any, source: TextFile) -> Facts:
         switch: dict[str, Any] = {name: _choice(key, value, YES_NO)}
         return Facts(**switch)
     heading = parse_heading(key)
-    if heading.name not in _QUANTITIES:
+    if heading.name not in QUANTITIES:
         keys = (*_KEYS, "emitter", *STANDARD_KEYS, *SETTING_KEYS, "switch_terms")
         close = difflib.get_close_matches(name, keys, 1)
         remedy = f"Did you mean {close[0]}?" if close else f"The keys are {', '.join(keys)}."

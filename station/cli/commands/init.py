@@ -19,18 +19,21 @@ def init(
         ),
     ] = None,
 ) -> None:
-    """Copy the shipped sequences and bench files, for editing. No file is overwritten."""
+    """Copy the shipped sequences and bench files, with schemas for your editor. No file is overwritten."""
     from station.config.examples import parse_size, scaled_to
+    from station.config.json_schema.documents import FOLDER, KINDS, file_name, schema_text
     from station.config.loading import SHIPPED, shipped_benches, shipped_sequences
 
     size = None if emitter is None else parse_size(emitter)
     texts = {path: path.read_bytes() for path in (*shipped_sequences().values(), *shipped_benches().values())}
     if size:
         texts |= {path: scaled_to(path, size).encode() for path in shipped_sequences().values()}
+    texts |= {SHIPPED / FOLDER / file_name(kind): schema_text(kind).encode() for kind in KINDS}
     for source, text in texts.items():
         target = folder / source.relative_to(SHIPPED)
         if target.exists():
-            print(f"kept   {target}{', which is NOT scaled' if size and target.read_bytes() != text else ''}")
+            is_unscaled = size and target.suffix == ".yaml" and target.read_bytes() != text
+            print(f"kept   {target}{', which is NOT scaled' if is_unscaled else ''}")
             continue
         try:
             target.parent.mkdir(parents=True, exist_ok=True)

@@ -16,7 +16,7 @@ def test_a_mistake_is_one_line_and_status_2(capsys, tmp_path):
     (tmp_path / "bad.yaml").write_text(text.replace("vbic: true", "vbic: {fixed: {rthh: 1}}"), "utf-8")
     outcome = call(capsys, "check", tmp_path / "bad.yaml")
     assert (outcome.status, outcome.out, outcome.err.count("\n")) == (2, "", 1)
-    assert "bad.yaml, line 23: 'rthh' is not a VBIC parameter. Did you mean rth?" in outcome.err
+    assert "bad.yaml, line 24: 'rthh' is not a VBIC parameter. Did you mean rth?" in outcome.err
 
 
 def test_help_and_check_load_nothing_heavy():

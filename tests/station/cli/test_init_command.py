@@ -1,3 +1,6 @@
+import json
+import re
+
 import pytest
 
 from station import load_sequence, make_plan
@@ -11,6 +14,22 @@ def test_init_copies_and_never_overwrites(capsys, tmp_path):
     assert (tmp_path / "vbic.yaml").read_text("utf-8") == "mine"
     bench = tmp_path / "benches" / "keithley-pna.yaml"
     assert call(capsys, "check", tmp_path / "cold-hot.yaml", "--bench", bench).status == 0
+
+
+def test_each_file_names_a_schema_that_is_there(capsys, tmp_path):
+    call(capsys, "init", tmp_path, "--emitter", "1x2")
+    for path in tmp_path.rglob("*.yaml"):
+        [schema] = re.findall(r"\A# yaml-language-server: \$schema=(\S+)", path.read_text("utf-8"))
+        kind = "bench" if path.parent.name == "benches" else "sequence"
+        assert (path.parent / schema).read_text("utf-8") == call(capsys, "schema", kind).out
+
+
+def test_schemas_can_be_written_again(capsys, tmp_path):
+    (tmp_path / "bench.schema.json").write_text("old", "utf-8")
+    assert call(capsys, "schema", "--out", tmp_path).status == 0
+    assert len([json.loads(path.read_bytes()) for path in tmp_path.iterdir()]) == 3
+    assert call(capsys, "schema").status == 2
+    assert "Did you mean 'bench'?" in call(capsys, "schema", "benhc").err
 
 
 def currents_and_voltages(file):
