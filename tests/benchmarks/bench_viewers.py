@@ -17,12 +17,12 @@ from tests.support.serving import serving
 
 VIEWERS = 10
 INTERVAL = 1.0  # s between a page's requests
-PAIRS = 3
+ORDER = (False, True, True, False) * 2  # so that a drift in the computer's speed favours neither
 
 
 def measure():
     times = {False: [], True: []}
-    for is_watched in (False, True) * PAIRS:
+    for is_watched in ORDER:
         times[is_watched].append(_time_of_demo(is_watched))
     yield Ratio(
         f"the demo at a real bench's pace, with `serve` and {VIEWERS} viewers",

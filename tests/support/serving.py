@@ -33,7 +33,8 @@ class Served:
 
 @contextmanager
 def serving(path, *options, port=0):
-    with spawn("serve", path, "--port", port, *options) as process:
+    # As from a terminal of its own, which Linux gives a share of the processor of its own.
+    with spawn("serve", path, "--port", port, *options, start_new_session=True) as process:
         try:
             assert process.stdout.readline().startswith("Serving"), process.stderr.read()
             yield Served(process, process.stdout.readline().strip())

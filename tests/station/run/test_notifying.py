@@ -4,6 +4,8 @@ import json
 import os
 import signal
 import sys
+import threading
+from types import SimpleNamespace
 
 import psutil
 import pytest
@@ -13,11 +15,11 @@ from station import Session, load_bench
 from station.engine import shutdown
 from station.events import State
 from station.run.notifying.command import Command
+from station.run.notifying.courier import Courier
 from station.run.simulation import bench_file
 from tests.support import runs
 from tests.support.cli import call, spawn
-
-posix_only = pytest.mark.skipif(sys.platform == "win32", reason="POSIX signals and terminals")
+from tests.support.platforms import not_on_windows
 
 KEEPER = "import sys; open('calls', 'a').write(sys.stdin.read())"
 HOSTILE = '$(touch owned) & "x" | Ω\n'
@@ -30,9 +32,10 @@ class Pager:
     def __init__(self, folder, bench):
         self.folder, self._bench, self._calls = folder, bench, folder / "calls"
 
-    def files(self, *steps, script=KEEPER, timeout_of_instruments=None, **keys):
+    def files(self, *steps, script=KEEPER, vna_timeout=10, **keys):
         (self.folder / "pager.py").write_text(script, "utf-8")
-        description = runs.described(self._bench, timeout_of_instruments)
+        description = self._bench.description()
+        description["instruments"]["vna"]["timeout"] = vna_timeout
         description["notify"] = {"command": [sys.executable, "-S", "pager.py"], **keys}
         return runs.write_files(self.folder, self._bench, *steps, description=description)
 
@@ -93,7 +96,7 @@ def test_danger_is_always_told_and_once(pager, bench, monkeypatch):
     monkeypatch.setattr(shutdown, "PATIENCE", 0.0)
     monkeypatch.setattr("station.engine.engine.RETRY_WAITS", (0.0, 0.0, 0.0))
     lose = runs.after_point(1, lambda run: bench.faults.inject("dead", "vna"))
-    pager.run(runs.hot(), react=lose, when=["failed"], timeout_of_instruments=0.5)
+    pager.run(runs.hot(), react=lose, when=["failed"], vna_timeout=0.5)
     runs.wait_until(lambda: len(pager.calls()) >= 2)
     calls = sorted(pager.calls(), key=lambda facts: facts["event"])
     assert [(facts["event"], facts["outputs"]) for facts in calls] == [
@@ -103,7 +106,7 @@ def test_danger_is_always_told_and_once(pager, bench, monkeypatch):
     assert calls[0]["message"].startswith("DANGER: RF (vna) MAY STILL BE LIVE")
 
 
-@posix_only
+@not_on_windows("process groups")
 @pytest.mark.parametrize(
     ("number", "told"),
     [("SIGINT", ("ended", "aborted", "off")), ("SIGKILL", ("failed", "interrupted", "unknown"))],
@@ -126,6 +129,27 @@ def test_a_command_that_never_stops_talking_is_ended_and_logged(pager, bench):
     log = pager.log("still running after 2 s, and was ended")
     assert (run.state, bench.witness.live(), "\x1b" in log, len(log) < 9000) == ("done", [], False, True)
     assert not psutil.pid_exists(int((pager.folder / "pid").read_text("ascii")))
+
+
+def test_hung_calls_do_not_pile_up_or_hold_back_the_last(tmp_path, monkeypatch):
+    monkeypatch.setattr("station.run.notifying.courier._HEAD_START", 0.0)
+    begun, freed, log = [], threading.Event(), tmp_path / "run.log"
+    log.touch()
+
+    def hang(facts):
+        begun.append(facts["event"])
+        freed.wait()
+        return ""
+
+    courier = Courier(SimpleNamespace(run=hang), log)
+    try:
+        for _ in range(9):
+            courier.call({"event": "waiting"})
+        runs.wait_until(lambda: "8 earlier calls are still running" in log.read_text("utf-8"))
+        courier.call({"event": "failed"})
+        runs.wait_until(lambda: sorted(begun) == ["failed"] + ["waiting"] * 8)
+    finally:
+        freed.set()
 
 
 def test_a_failing_command_is_a_warning_with_its_last_words(pager):
@@ -172,7 +196,7 @@ def test_a_stored_command_runs_with_consent(pager, stopped, capsys, consent):
     assert [(facts["state"], facts["done"]) for facts in pager.calls()] == [("done", 3)]
 
 
-@posix_only
+@not_on_windows("pseudo-terminals")
 @pytest.mark.parametrize("answer", ["y", ""])
 def test_a_terminal_is_shown_the_command_and_asked(pager, stopped, answer):
     from tests.support.terminal import in_terminal

@@ -3,7 +3,6 @@
 import re
 import shutil
 import socket
-import sys
 from urllib.parse import quote
 
 import pytest
@@ -15,6 +14,7 @@ from station.serve.server import link, reachable_at
 from tests.support import runs
 from tests.support.cli import call
 from tests.support.data import ROOT
+from tests.support.platforms import not_on_windows
 from tests.support.serving import serving
 
 TOKEN = "open sesame/&?"
@@ -91,7 +91,7 @@ def test_no_path_leads_to_a_file(served, root):
     assert {served.get(target, **ADMITTED).status for target in targets} == {404}
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="links need a privilege on Windows")
+@not_on_windows("links without a privilege")
 def test_no_link_is_followed(tmp_path):
     root, outside = tmp_path / "runs", shutil.copytree(STORED, tmp_path / "outside")
     inside, with_log = (shutil.copytree(STORED, root / name) for name in ("inside", "linked-log"))

@@ -1,7 +1,6 @@
 """Headless Chromium follows runs on the simulated bench, as a desktop and as a phone."""
 
 import subprocess
-import sys
 import threading
 
 import pytest
@@ -13,13 +12,14 @@ from station.run.simulation import bench_file
 from tests.support import runs
 from tests.support.browser import DESKTOP, PHONE, chromium, needs_browser, open_page, scrolls_sideways
 from tests.support.cli import spawn
+from tests.support.platforms import IS_WINDOWS
 from tests.support.serving import serving
 
 pytestmark = needs_browser
 expect.set_options(timeout=120_000)
 
 HOSTILE = '<img src=x onerror=alert(1) style="x"></title>{{7*7}}&amp;' + "W" * 60
-FOLDER = "a&amp;b #1" if sys.platform == "win32" else "<i>a&amp;b #1?"
+FOLDER = "a&amp;b #1" if IS_WINDOWS else "<i>a&amp;b #1?"
 
 
 @pytest.fixture(scope="module")
