@@ -7,6 +7,7 @@ conversation breaks. Connecting changes nothing on the instrument.
 from __future__ import annotations
 
 import re
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal, Protocol, runtime_checkable
 
@@ -105,6 +106,18 @@ class Smu(Protocol):
         """Ask the instrument. A channel found on can be ramped with `set_level` after this."""
 
     def turn_off(self) -> None: ...
+
+
+@runtime_checkable
+class OverlapsReadings(Protocol):
+    """An `Instrument` whose SMUs can be left to measure while other instruments do."""
+
+    def start_readings(self, smus: Sequence[Smu]) -> Callable[[], list[Reading]]:
+        """Start a reading on each of these, its own channels: all at once where it can.
+
+        Gives a function that waits for the readings, in the order of `smus`, and is called once. If anything
+        else is asked of the instrument before that, it raises `LinkError`.
+        """
 
 
 @dataclass(frozen=True)
@@ -226,6 +239,14 @@ class Vna(Protocol):
 
     def restore(self) -> None:
         """Put back the operator's stimulus, traces and trigger. RF stays off."""
+
+
+@runtime_checkable
+class KeepsSweep(Protocol):
+    """A `Vna` whose sweep can still be read once RF is off, while the bias moves on."""
+
+    def end_sweep(self) -> None:
+        """Switch RF off after a finished sweep, which `read_sweep` then gives. Raises if RF was not on."""
 
 
 @runtime_checkable

@@ -2,6 +2,7 @@
 
 import logging
 import re
+from collections.abc import Callable
 from functools import cached_property
 
 from drivers.connection import Connection
@@ -40,7 +41,12 @@ class ScpiConnection(Connection):
 
     def ask(self, *queries: str, patience: float = 0.0) -> list[str]:
         """One answer for each of `queries`."""
-        return self._answers(self.link.query(_checked(queries), patience), len(queries), queries[0])
+        return self.request(*queries, patience=patience)()
+
+    def request(self, *queries: str, patience: float = 0.0) -> Callable[[], list[str]]:
+        """Asks now, and gives what waits for the answers."""
+        reply = self.link.request(_checked(queries), patience)
+        return lambda: self._answers(reply(), len(queries), queries[0])
 
     def ask_if_known(self, query: str) -> str | None:
         """None where this model, option or firmware lacks it. The query before it makes sure of a reply."""

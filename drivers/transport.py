@@ -39,6 +39,7 @@ class Link:
         self._terminator = self._reply_end = "\n"
         self._last_message = ""
         self._wait = timeout
+        self._owed: object | None = None
         self._resource: MessageBasedResource | None = None
         self._sockets: list[socket.socket] = []
         self._cleanup = ExitStack()
@@ -89,7 +90,7 @@ class Link:
     def close(self) -> None:
         if self._resource:
             trace.note(self.name, "*", "closed")
-        self._resource, self._sockets = None, []
+        self._resource, self._sockets, self._owed = None, [], None
         with suppress(Exception):
             self._cleanup.close()
 
@@ -99,6 +100,22 @@ class Link:
     def query(self, message: str, patience: float = 0.0) -> str:
         """Send `message`, which may have several lines, and read one. `patience` extends the timeout."""
         return self._exchange(message, self._read_line, patience)
+
+    def request(self, message: str, patience: float = 0.0) -> Callable[[], str]:
+        """A `query` in two halves: sends now, and gives what reads the reply, once.
+
+        Anything else that is said in between closes the link, as it would get this reply.
+        """
+        self._exchange(message, lambda resource: None, patience)
+        owed = self._owed = object()
+
+        def collect() -> str:
+            if self._owed is not owed:
+                raise LinkError(self.name, "the reply is no longer to be had", _CHECK_CONNECTION)
+            self._owed = None
+            return self._exchange(None, self._read_line, patience)
+
+        return collect
 
     def read(self) -> str:
         """One more line of a reply."""
@@ -126,6 +143,8 @@ class Link:
         resource = self._resource
         if resource is None:
             raise LinkError(self.name, "the link is closed", _CHECK_CONNECTION)
+        if self._owed:
+            raise self._broken(f"a reply was left unread, {self._after()}")
         # Short waits fit in the timeout, and changing it costs time on every reading.
         wait = self.timeout + (patience if patience > self.timeout / 4 else 0.0)
         try:

@@ -14,7 +14,7 @@ class Clock:
         self._spent = 0.0
 
     def now(self) -> float:
-        return time.monotonic() / self.scale if self.scale else self._spent
+        return time.perf_counter() / self.scale if self.scale else self._spent
 
     def spend(self, seconds: float) -> float:
         """The real seconds to wait for something that takes `seconds` on the bench."""

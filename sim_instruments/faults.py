@@ -41,6 +41,7 @@ _LASTING = {
     "power_slope": "the analyser's power rises by 0.5 dB/GHz",
     "unlevelled": "a PNA's source does not reach its power",
     "old_firmware": "a PNA has the firmware, and only the commands, of 2008",
+    "trace_cleared": "the analyser forgets its sweep whenever RF goes off",
     "manual_trigger": "the analyser waits for a trigger that never comes",
 }
 FAULTS = _TRANSIENT | _LASTING

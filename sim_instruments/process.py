@@ -41,7 +41,8 @@ class BenchProcess:
             encoding="utf-8",
             env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
             start_new_session=True,
-            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+            # A console of its own, which Ctrl-Break and closing the window do not reach.
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )
         try:
             self._call("start", self._settings)

@@ -3,15 +3,14 @@
 import re
 
 from drivers.protocols import Mode, Reading
-from drivers.scpi import ScpiConnection
-from drivers.smu.channel import Habit, SourceMeter
-from drivers.smu.scpi_channel import FORCED, ScpiChannel
+from drivers.smu.channel import Habit
+from drivers.smu.scpi_channel import FORCED, ReadingCommands, ScpiChannel, ScpiMeter
 
 _TWO_CHANNELS = re.compile(r"B29\d2")
 _LOWEST_RANGE = 1e-7
 
 
-class B2900(ScpiConnection, SourceMeter):
+class B2900(ScpiMeter):
     models = r"(keysight|agilent).*,B29\d\d"
 
     def _channels(self) -> tuple[str, ...]:
@@ -19,6 +18,9 @@ class B2900(ScpiConnection, SourceMeter):
 
     def _channel(self, channel: str) -> "B2900Channel":
         return B2900Channel(self, channel, channel, f":SENS{channel}:REM")
+
+    def _reading_query(self, channels: list[str]) -> str:
+        return f":MEAS? (@{','.join(channels)})"
 
 
 class B2900Channel(ScpiChannel):
@@ -76,10 +78,12 @@ class B2900Channel(ScpiChannel):
     def _drives_capacitance(self, mode: Mode) -> bool:
         return self._options.high_capacitance and mode == "voltage"
 
-    def _measure(self, mode: Mode) -> Reading:
-        # A reset brings back ON:AUTO, under which the measurement would switch the output on.
-        measure = f"{self._outp}:ON:AUTO 0;:MEAS? (@{self._channel})"
+    def prepare_reading(self, mode: Mode) -> ReadingCommands:
         tripped = f"{self._compliance_header(mode)}:TRIP?"
-        data, limited = self._read(mode, measure, tripped, autorange=not self._drives_capacitance(mode))
-        voltage, current = self._numbers(data, 2)
-        return Reading(voltage, current, bool(self._meter.integer(limited)))
+        before, after = self._around_reading(mode, tripped, autorange=not self._drives_capacitance(mode))
+        # A reset brings back ON:AUTO, under which the measurement would switch the output on.
+        return ReadingCommands([*before, f"{self._outp}:ON:AUTO 0"], after)
+
+    def reading(self, mode: Mode, numbers: list[float], answers: list[str]) -> Reading:
+        voltage, current = numbers
+        return Reading(voltage, current, bool(self._meter.integer(answers[0])))

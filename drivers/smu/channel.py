@@ -50,6 +50,10 @@ class SourceChannel(ABC):
         self._forcing: Mode | None = None
         self._as_found: dict[str, str] = {}
 
+    @property
+    def name(self) -> str:
+        return self._channel
+
     def fit(self, options: OutputOptions) -> None:
         self._options = options
 
@@ -71,15 +75,15 @@ class SourceChannel(ABC):
     def set_level(self, level: float) -> None:
         level = self._finite(level)
         if level or self._forcing or self.state().output:
-            self._expect(self._set_level(self._mode(), level))
+            self._expect(self._set_level(self.present_mode(), level))
 
     def set_compliance(self, compliance: float) -> None:
-        compliance = self._valid_compliance(self._mode(), compliance)
-        self._expect(self._set_compliance(self._mode(), compliance))
+        compliance = self._valid_compliance(self.present_mode(), compliance)
+        self._expect(self._set_compliance(self.present_mode(), compliance))
         self._compliance = compliance
 
     def measure(self) -> Reading:
-        return self._measure(self._mode())
+        return self._measure(self.present_mode())
 
     def state(self) -> SourceState:
         state = self._state()
@@ -111,7 +115,7 @@ class SourceChannel(ABC):
         )
         return [*habits, *self._set_up()]
 
-    def _mode(self) -> Mode:
+    def present_mode(self) -> Mode:
         if not self._forcing:
             self.state()
         if not self._forcing:
@@ -178,7 +182,7 @@ class SourceChannel(ABC):
     def _state(self) -> SourceState: ...
 
     @property
-    def _reading_time(self) -> float:
+    def reading_time(self) -> float:
         """A generous bound: two quantities on 50 Hz mains, with autozero and a change of range."""
         return 12 * self._nplc / 50
 

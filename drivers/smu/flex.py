@@ -139,7 +139,7 @@ class FlexChannel(SourceChannel):
         return f"T{quantity} {self._channel},{measuring_range}"
 
     def _datum(self, quantity: str, measuring_range: int) -> tuple[float, int]:
-        reply = self._meter.link.query(self._spot_query(quantity, measuring_range), self._reading_time)
+        reply = self._meter.link.query(self._spot_query(quantity, measuring_range), self.reading_time)
         datum = _DATUM.fullmatch(reply)
         letter = chr(ord("A") + int(self._channel) - 1)
         if not datum or datum[2] not in (letter, "Z") or datum[3].upper() not in (quantity, "Z"):

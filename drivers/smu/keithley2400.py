@@ -3,9 +3,8 @@
 import math
 
 from drivers.protocols import Mode, Reading
-from drivers.scpi import ScpiConnection
-from drivers.smu.channel import Habit, SourceMeter
-from drivers.smu.scpi_channel import FORCED, ScpiChannel
+from drivers.smu.channel import Habit
+from drivers.smu.scpi_channel import FORCED, ReadingCommands, ScpiChannel, ScpiMeter
 
 _COMPLIANCE = 1 << 3
 _RANGE_COMPLIANCE = 1 << 16
@@ -13,14 +12,18 @@ _LOWEST_RANGES = {"voltage": 1e-6, "current": 0.2}  # of the quantity that is li
 _HIGHEST_FLOOR = 1e-4  # A
 
 
-class Keithley2400(ScpiConnection, SourceMeter):
+class Keithley2400(ScpiMeter):
     models = r"keithley.*,(model )?24[0-4]\d"
+    numbers_per_reading = 3
 
     def _channels(self) -> tuple[str, ...]:
         return ("1",)
 
     def _channel(self, channel: str) -> "Keithley2400Channel":
         return Keithley2400Channel(self, channel, "", ":SYST:RSEN")
+
+    def _reading_query(self, channels: list[str]) -> str:
+        return ":READ?"
 
 
 class Keithley2400Channel(ScpiChannel):
@@ -63,9 +66,12 @@ class Keithley2400Channel(ScpiChannel):
         commands = [f"{self._compliance_header(mode)} {compliance!r}", self._resting_range(mode, compliance)]
         return commands if compliance > self._compliance else commands[::-1]
 
-    def _measure(self, mode: Mode) -> Reading:
+    def prepare_reading(self, mode: Mode) -> ReadingCommands:
         # :READ? with the output off gives no reply, and has left instruments deaf.
-        self._confirm(mode)
-        voltage, current, word = self._numbers(self._read(mode, ":READ?")[0], 3)
+        self.confirm(mode)
+        return self._around_reading(mode)
+
+    def reading(self, mode: Mode, numbers: list[float], answers: list[str]) -> Reading:
+        voltage, current, word = numbers
         limited = not math.isnan(word) and bool(int(word) & (_COMPLIANCE | _RANGE_COMPLIANCE))
         return Reading(voltage, current, limited)

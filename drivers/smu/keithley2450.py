@@ -2,16 +2,15 @@
 
 from drivers.errors import InstrumentError
 from drivers.protocols import Mode, Reading
-from drivers.scpi import ScpiConnection
-from drivers.smu.channel import Habit, SourceMeter
-from drivers.smu.scpi_channel import FORCED, LIMITED, ScpiChannel
+from drivers.smu.channel import Habit
+from drivers.smu.scpi_channel import FORCED, LIMITED, ReadingCommands, ScpiChannel, ScpiMeter
 
 _LIMIT = {"voltage": "ILIM", "current": "VLIM"}
 _UNITS = {"CURR": "AMP", "VOLT": "VOLT"}
 _LIMIT_TOLERANCE = 1.011  # a range ends at 105 %, and the next takes no limit below 106 % of that
 
 
-class Keithley2450(ScpiConnection, SourceMeter):
+class Keithley2450(ScpiMeter):
     models = r"keithley.*,(model )?24[567]\d"
 
     def _start(self) -> None:
@@ -28,6 +27,9 @@ class Keithley2450(ScpiConnection, SourceMeter):
 
     def _channel(self, channel: str) -> "Keithley2450Channel":
         return Keithley2450Channel(self, channel, "", ":SENS:CURR:RSEN")
+
+    def _reading_query(self, channels: list[str]) -> str:
+        return ':READ? "defbuffer1",SOUR,READ'
 
 
 class Keithley2450Channel(ScpiChannel):
@@ -95,14 +97,14 @@ class Keithley2450Channel(ScpiChannel):
         header = self._compliance_header(mode)
         found = self._meter.number(self._meter.ask(f"{header}?")[0])
         if not compliance / _LIMIT_TOLERANCE <= found <= compliance * _LIMIT_TOLERANCE:
-            self._confirm(mode)
+            self.confirm(mode)
             raise self._meter.refusal(f"{header} {compliance!r}", f"the limit became {found:g}")
 
-    def _measure(self, mode: Mode) -> Reading:
-        data, limited = self._read(
-            mode, ':READ? "defbuffer1",SOUR,READ', f"{self._compliance_header(mode)}:TRIP?"
-        )
+    def prepare_reading(self, mode: Mode) -> ReadingCommands:
+        return self._around_reading(mode, f"{self._compliance_header(mode)}:TRIP?")
+
+    def reading(self, mode: Mode, numbers: list[float], answers: list[str]) -> Reading:
         self._check_limit(mode, self._compliance)
-        forced, measured = self._numbers(data, 2)
+        forced, measured = numbers
         voltage, current = (forced, measured) if mode == "voltage" else (measured, forced)
-        return Reading(voltage, current, bool(self._meter.integer(limited)))
+        return Reading(voltage, current, bool(self._meter.integer(answers[0])))

@@ -1,8 +1,10 @@
 """Keithley 2600B SourceMeters, in TSP (Lua)."""
 
 import re
+from collections.abc import Callable, Sequence
+from typing import cast
 
-from drivers.protocols import Mode, Reading, SourceState
+from drivers.protocols import Mode, Reading, Smu, SourceState
 from drivers.smu.channel import Habit, SourceMeter, SwitchedChannel
 
 _FUNCTION = {"current": 0, "voltage": 1}
@@ -17,6 +19,7 @@ class Keithley2600(SourceMeter):
     models = r"keithley.*,(model )?26\d\d"
 
     def _start(self) -> None:
+        self._has_buffers = False
         reply = self.link.query("errorqueue.clear() print(errorqueue.count)")
         self.integer(self._end_prompts() if reply in _PROMPTS else reply)
 
@@ -40,19 +43,50 @@ class Keithley2600(SourceMeter):
         self.run("nonsense()")
 
     def run(self, code: str, *values: str, patience: float = 0.0) -> list[str]:
-        """Run `code`, then print `values`.
+        """Run `code`, then print `values`."""
+        return self._request(code, values, patience)()
 
-        The check is a line of its own, as an error stops the line that it is in.
-        """
+    def start_readings(self, smus: Sequence[Smu]) -> Callable[[], list[Reading]]:
+        """Each channel has converters of its own, and an overlapped measurement does not hold up the next."""
+        channels = cast(Sequence[Keithley2600Channel], smus)
+        modes = [channel.present_mode() for channel in channels]
+        if not self._has_buffers:  # of our own, as the built-in ones may hold the operator's data
+            self.run(" ".join(f"hbt_{q}{x}=smu{x}.makebuffer(1)" for x in self._channels() for q in "iv"))
+            self._has_buffers = True
+        names = [channel.name for channel in channels]
+        code = [
+            *(f"smu{x}.measure.overlappediv(hbt_i{x},hbt_v{x})" for x in names),
+            "waitcomplete()",
+            # A `print` that met an empty buffer would give no reply.
+            *(f"hbt_{q}{x}1=hbt_{q}{x}[1]" for x in names for q in "iv"),
+        ]
+        values = [c.reading_values(f"hbt_i{x}1", f"hbt_v{x}1") for c, x in zip(channels, names, strict=True)]
+        patience = max(channel.reading_time for channel in channels)
+        reply = self._request(" ".join(code), [value for own in values for value in own], patience)
+
+        def collect() -> list[Reading]:
+            answers = iter(reply())
+            return [
+                channel.reading(mode, [next(answers) for _ in own])
+                for channel, mode, own in zip(channels, modes, values, strict=True)
+            ]
+
+        return collect
+
+    def _request(self, code: str, values: Sequence[str], patience: float) -> Callable[[], list[str]]:
+        """The check is a line of its own, as an error stops the line that it is in."""
         check = f"print({','.join((*values, 'errorqueue.count'))})"
-        reply = self.link.query(f"{code}\n{check}" if code else check, patience)
+        reply = self.link.request(f"{code}\n{check}" if code else check, patience)
+        return lambda: self._answers(reply(), len(values), code or check)
+
+    def _answers(self, reply: str, count: int, code: str) -> list[str]:
         *answers, errors = reply.split("\t")
-        if len(answers) != len(values):
+        if len(answers) != count:
             raise self.link.garbled(reply)
         if self.integer(errors):
             number, _, rest = self.link.query("print(errorqueue.next()) errorqueue.clear()").partition("\t")
             text = rest.partition("\t")[0]
-            raise self.refusal(code or check, f"error {self.integer(number)}, {text}")
+            raise self.refusal(code, f"error {self.integer(number)}, {text}")
         return answers
 
 
@@ -126,14 +160,15 @@ class Keithley2600Channel(SwitchedChannel):
         return self._is_forcing(mode, self._meter.run(f"{self._smu}.source.{setting}", *self._status))
 
     def _measure(self, mode: Mode) -> Reading:
-        current, voltage, compliance, *status = self._meter.run(
-            f"hbt_i,hbt_v={self._smu}.measure.iv()",
-            "hbt_i",
-            "hbt_v",
-            f"{self._smu}.source.compliance",
-            *self._status,
-            patience=self._reading_time,
-        )
+        code, values = f"hbt_i,hbt_v={self._smu}.measure.iv()", self.reading_values("hbt_i", "hbt_v")
+        return self.reading(mode, self._meter.run(code, *values, patience=self.reading_time))
+
+    def reading_values(self, current: str, voltage: str) -> list[str]:
+        """What to print after a measurement into these variables."""
+        return [current, voltage, f"{self._smu}.source.compliance", *self._status]
+
+    def reading(self, mode: Mode, answers: list[str]) -> Reading:
+        current, voltage, compliance, *status = answers
         self._expect(self._is_forcing(mode, status))
         return Reading(self._meter.number(voltage), self._meter.number(current), compliance == "true")
 

@@ -199,7 +199,7 @@ class Keithley4200Channel(SourceChannel):
         number, data = int(self._channel), []
         # For voltages, two voltmeters come between SMU 4 and SMU 5.
         for quantity, place in (("V", number if number <= 4 else number + 2), ("I", number)):
-            reply = self._meter.link.query(f"T{quantity}{place}", self._reading_time)
+            reply = self._meter.link.query(f"T{quantity}{place}", self.reading_time)
             if reply == "ACK":
                 self._meter.take_error()
                 return None

@@ -1,17 +1,68 @@
 """The SCPI source commands that the Keithley 2400 and 2450 and the Keysight B2900 have in common."""
 
 from abc import abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple, cast
 
 from drivers.errors import Refusal
-from drivers.protocols import Mode, SourceState
+from drivers.protocols import Mode, Reading, Smu, SourceState
 from drivers.scpi import ScpiConnection
-from drivers.smu.channel import Habit, SwitchedChannel
+from drivers.smu.channel import Habit, SourceMeter, SwitchedChannel
 
 FORCED = {"voltage": "VOLT", "current": "CURR"}
 LIMITED = {"voltage": "CURR", "current": "VOLT"}
 
 _SERIAL_LINE = 200  # characters: without flow control, a longer line can overrun the input buffer
+
+
+class ReadingCommands(NamedTuple):
+    """A channel's part in a reading: commands `before` it, and queries `after` it."""
+
+    before: list[str]
+    after: list[str]
+
+
+class ScpiMeter(ScpiConnection, SourceMeter):
+    """One line makes a reading, of one channel or of several."""
+
+    numbers_per_reading = 2
+
+    def start_readings(self, smus: Sequence[Smu]) -> Callable[[], list[Reading]]:
+        asked = cast(Sequence[ScpiChannel], smus)
+        # The data come by channel number, whatever the order of asking.
+        modes = {channel: channel.present_mode() for channel in sorted(asked, key=lambda each: each.name)}
+        parts = {channel: channel.prepare_reading(mode) for channel, mode in modes.items()}
+        before = [command for part in parts.values() for command in part.before]
+        reply = self.request(
+            ";".join([*before, self._reading_query([channel.name for channel in modes])]),
+            *(query for part in parts.values() for query in part.after),
+            patience=sum(channel.reading_time for channel in modes),
+        )
+
+        def collect() -> list[Reading]:
+            try:
+                data, *others = reply()
+            except Refusal:
+                for channel, mode in modes.items():
+                    channel.confirm(mode)
+                raise
+            answers = {channel: [others.pop(0) for _ in part.after] for channel, part in parts.items()}
+            for channel, mode in modes.items():
+                channel.expect_status(mode, answers[channel])
+            numbers = self._numbers(data, len(modes))
+            found = {c: c.reading(modes[c], own, answers[c]) for c, own in zip(modes, numbers, strict=True)}
+            return [found[channel] for channel in asked]
+
+        return collect
+
+    def _numbers(self, data: str, channels: int) -> list[list[float]]:
+        fields, size = data.split(","), self.numbers_per_reading
+        if len(fields) != channels * size:
+            raise self.link.garbled(data)
+        return [[self.number(field) for field in fields[k * size : (k + 1) * size]] for k in range(channels)]
+
+    @abstractmethod
+    def _reading_query(self, channels: list[str]) -> str: ...
 
 
 class ScpiChannel(SwitchedChannel):
@@ -21,7 +72,7 @@ class ScpiChannel(SwitchedChannel):
     range rests at that of the compliance, and comes down for each reading alone.
     """
 
-    def __init__(self, meter: ScpiConnection, channel: str, suffix: str, remote_sense: str) -> None:
+    def __init__(self, meter: ScpiMeter, channel: str, suffix: str, remote_sense: str) -> None:
         super().__init__(meter.name, channel)
         self._meter = meter
         self._sour, self._sens, self._outp = f":SOUR{suffix}", f":SENS{suffix}", f":OUTP{suffix}"
@@ -90,26 +141,30 @@ class ScpiChannel(SwitchedChannel):
         try:
             return self._is_forcing(mode, self._meter.send(command, *self._status))
         except Refusal:
-            self._confirm(mode)
+            self.confirm(mode)
             raise
 
-    def _read(self, mode: Mode, first: str, *others: str, autorange: bool = True) -> list[str]:
-        """The answers to the queries of one reading."""
-        before = f"{self._range_header(mode)}:AUTO 1;" * autorange
+    def _measure(self, mode: Mode) -> Reading:
+        return self._meter.start_readings([self])()[0]
+
+    @abstractmethod
+    def prepare_reading(self, mode: Mode) -> ReadingCommands: ...
+
+    @abstractmethod
+    def reading(self, mode: Mode, numbers: list[float], answers: list[str]) -> Reading:
+        """From its own share of the data, and the answers to its queries."""
+
+    def _around_reading(self, mode: Mode, *queries: str, autorange: bool = True) -> ReadingCommands:
+        before = [f"{self._range_header(mode)}:AUTO 1"] * autorange
         after = f"{self._resting_range(mode, self._compliance)};" * autorange
         output, function = self._status
-        try:
-            answers = self._meter.ask(
-                before + first, *others, after + output, function, patience=self._reading_time
-            )
-        except Refusal:
-            self._confirm(mode)
-            raise
-        self._expect(self._is_forcing(mode, answers[-2:]))
-        return answers[:-2]
+        return ReadingCommands(before, [*queries, after + output, function])
 
-    def _confirm(self, mode: Mode) -> None:
-        self._expect(self._is_forcing(mode, self._meter.ask(*self._status)))
+    def confirm(self, mode: Mode) -> None:
+        self.expect_status(mode, self._meter.ask(*self._status))
+
+    def expect_status(self, mode: Mode, answers: list[str]) -> None:
+        self._expect(self._is_forcing(mode, answers[-2:]))
 
     def _is_forcing(self, mode: Mode, status: list[str]) -> bool:
         output, function = status
@@ -123,12 +178,6 @@ class ScpiChannel(SwitchedChannel):
         return SourceState(
             bool(self._meter.integer(output)), mode, level, compliance, bool(self._meter.integer(kelvin))
         )
-
-    def _numbers(self, text: str, count: int) -> list[float]:
-        fields = text.split(",")
-        if len(fields) != count:
-            raise self._meter.link.garbled(text)
-        return [self._meter.number(field) for field in fields]
 
 
 def _short_lines(commands: list[str]) -> Iterator[str]:

@@ -3,7 +3,7 @@
 import time
 from abc import abstractmethod
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -75,6 +75,8 @@ class AnalyserChannel:
         self._started: float | None = None
         self._swept = False
         self._last_duration = 0.0
+        self._keeps_sweep: bool | None = None
+        self._fetched: Trace | None = None
 
     def calibration(self) -> Calibration:
         return self._dialect.calibration()
@@ -197,7 +199,7 @@ class AnalyserChannel:
     def start_sweep(self) -> None:
         dialect = self._dialect
         patience = 4 * self.sweep_time() * dialect.trigger_may_block
-        self._swept, self._started = False, time.monotonic()
+        self._swept, self._started, self._fetched = False, time.perf_counter(), None
         with self._explained_by_reset():
             trigger = ";".join(
                 ["*CLS", *self._switch.end_steady(), f"{dialect.sens}:AVER:CLE", dialect.trigger(), "*OPC"]
@@ -206,17 +208,17 @@ class AnalyserChannel:
 
     def wait_for_sweep(self, seconds: float) -> bool:
         """Polls, as a pending `*OPC?` would keep `set_rf` waiting; most often around the expected end."""
-        deadline = time.monotonic() + seconds
+        deadline = time.perf_counter() + seconds
         expected = max(self.sweep_time(), self._last_duration)
         while self._started is not None:
-            now = time.monotonic()
+            now = time.perf_counter()
             remaining = self._started + expected - now
             if -remaining > 4 * expected + self._analyser.link.timeout:
                 raise LinkError(self._analyser.name, "the sweep does not end", "Check the trigger settings.")
             pause = min(max(remaining / 2, -remaining / 10, _SHORTEST_POLL), _LONGEST_POLL)
             time.sleep(max(0.0, min(pause, deadline - now)))
             self._note_progress(self._analyser.ask(*self._hold_queries, "*ESR?"))
-            if time.monotonic() >= deadline:
+            if time.perf_counter() >= deadline:
                 break
         return self._swept
 
@@ -225,9 +227,26 @@ class AnalyserChannel:
         if self._analyser.integer(answers[-1]) & _OPERATION_COMPLETE:
             self._swept, self._started = True, None
         elif self._started is not None:
-            self._last_duration = time.monotonic() - self._started
+            self._last_duration = time.perf_counter() - self._started
+
+    def end_sweep(self) -> None:
+        """No manual says that a trace outlasts the RF, so the first one is read both before and after."""
+        if self._keeps_sweep:
+            self._switch.off_after_sweep()
+            return
+        blocks, unlevelled = self._fetch()
+        self._fetched = self._trace(blocks, unlevelled)
+        self.set_rf(False)
+        if self._keeps_sweep is None:
+            self._keeps_sweep = False  # and so it stays, if the analyser refuses or does not answer
+            with suppress(Refusal):
+                self._keeps_sweep = self._fetch()[0] == blocks
 
     def read_sweep(self) -> Trace:
+        return self._fetched or self._trace(*self._fetch())
+
+    def _fetch(self) -> tuple[list[bytes], bool]:
+        """The four traces, and whether the source was unlevelled."""
         set_up = self._configured()
         if not self._swept:
             raise InstrumentError(self._analyser.name, "there is no finished sweep to read")
@@ -238,6 +257,10 @@ class AnalyserChannel:
         unlevelled = any(bits & _UNLEVELLED for bits in status)
         if answers != set_up.answers + self._switch.answers:
             raise settings_lost(self._analyser)
+        return blocks, unlevelled
+
+    def _trace(self, blocks: list[bytes], unlevelled: bool) -> Trace:
+        set_up = self._configured()
         s = decode_s(self._analyser, blocks, set_up.swept)
         return Trace(set_up.frequency, s[: len(set_up.frequency)], unlevelled)
 

@@ -51,6 +51,16 @@ class RfSwitch:
         self._is_on = False
         self._send([*self._source.off(), *then, *self.end_steady()])
 
+    def off_after_sweep(self) -> None:
+        """Also shows that RF was on to the end, at its power."""
+        source, expected, self._is_on = self._source, self.answers, False
+        queries = source.queries()
+        switch_off = ";".join([*source.off(), queries[0]])
+        answers = self._analyser.ask(*queries, switch_off, *queries[1:])
+        self.answers = answers[len(queries) :]
+        if answers[: len(queries)] != expected or source.is_on(self.answers):
+            raise settings_lost(self._analyser)
+
     def end_steady(self) -> list[str]:
         """Commands that free the base's port, which would spoil the reverse sweep if it stayed on."""
         was_steady, self._is_steady = self._is_steady, False

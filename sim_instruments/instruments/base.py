@@ -47,10 +47,10 @@ class Instrument(ABC):
                     upset()
         if self.wafer.site.contact and self.faults.strikes("lifted_probe"):
             self.wafer.lift_base_probe()
-        self._ready_at = time.monotonic()
+        self._ready_at = time.perf_counter()
         reply = self.handle(line)
         # Solving the device is part of the time that a reading takes, not on top of it.
-        busy = max(0.0, self._ready_at - time.monotonic())
+        busy = max(0.0, self._ready_at - time.perf_counter())
         if reply is None:
             return b"", busy
         return (reply.encode("latin-1") if isinstance(reply, str) else reply) + self.terminator, busy
@@ -58,6 +58,11 @@ class Instrument(ABC):
     def take(self, seconds: float) -> None:
         """Be busy for `seconds` of the bench's time."""
         self._ready_at += self.wafer.clock.spend(seconds)
+
+    def now(self) -> float:
+        """The bench's time, as far as the present line has got."""
+        clock = self.wafer.clock
+        return self._ready_at / clock.scale if clock.scale else clock.now()
 
     def wait_until(self, moment: float) -> None:
         self._ready_at = max(self._ready_at, moment)

@@ -6,8 +6,8 @@ from functools import partial
 
 from sim_instruments.faults import InstrumentFaults
 from sim_instruments.instruments.base import SIMULATED, Rejected
-from sim_instruments.instruments.smu.lua import Value
-from sim_instruments.instruments.smu.output import Output, Quantity, Stage, decades
+from sim_instruments.instruments.smu.lua import Buffer, Value
+from sim_instruments.instruments.smu.output import Measured, Output, Quantity, Stage, decades
 from sim_instruments.instruments.smu.tsp import TspInstrument
 from sim_instruments.wafer.wafer import Wafer
 
@@ -59,6 +59,7 @@ class Keithley2600(TspInstrument):
         self._channels = [_Channel(self, f"smu{x}", wired) for x, wired in zip("ab", terminals, strict=True)]
         self.common["*IDN?"] = lambda: f"Keithley Instruments Inc., Model 2612B, {serial}, 3.2.2 {SIMULATED}"
         self.common["*RST"] = self.functions["reset"] = self._reset
+        self.functions["waitcomplete"] = self._wait_complete
         self.getters["localnode.model"] = lambda: "2612B"
         self.getters["localnode.linefreq"] = lambda: 50
         self.getters["format.asciiprecision"] = lambda: self.precision
@@ -76,13 +77,17 @@ class Keithley2600(TspInstrument):
         for channel in self._channels:
             channel.reset()
 
+    def _wait_complete(self, *_: Value) -> None:
+        for channel in self._channels:
+            channel.finish()
+
     def _set_precision(self, digits: float) -> None:
         self.precision = int(_within(digits, 1, 16))
 
 
 class _Channel:
     def __init__(self, meter: Keithley2600, name: str, terminal: str | None) -> None:
-        self._output = Output(meter, terminal, _STAGE)
+        self._meter, self._output = meter, Output(meter, terminal, _STAGE)
         self.reset()
         for constant, value in _CONSTANTS.items():
             meter.getters[f"{name}.{constant}"] = partial(float, value)
@@ -92,18 +97,47 @@ class _Channel:
         meter.getters[f"{name}.source.compliance"] = lambda: self._output.sense().limited
         meter.getters[f"status.measurement.instrument.{name}.condition"] = self._condition
         meter.functions[f"{name}.reset"] = self.reset
+        meter.functions[f"{name}.makebuffer"] = lambda *_: (Buffer(),)
+        meter.functions[f"{name}.measure.overlappediv"] = self._start
         meter.functions[f"{name}.measure.iv"] = self._measure
         meter.functions[f"{name}.measure.i"] = lambda *_: self._measure()[:1]
         meter.functions[f"{name}.measure.v"] = lambda *_: self._measure()[1:]
 
     def reset(self, *_: Value) -> None:
         self._values: dict[str, float] = {name: limits[0] for name, limits in _ATTRIBUTES.items()}
+        self._overlapped: tuple[float, list[Buffer]] | None = None
         self._output.reset()
+
+    def finish(self) -> None:
+        """Waits for the overlapped measurement, if there is one."""
+        if self._overlapped:
+            (end, buffers), self._overlapped = self._overlapped, None
+            self._meter.take(max(0.0, end - self._meter.now()))
+            for buffer, value in zip(buffers, _shown(self._output.result()), strict=True):
+                buffer.readings = (value,)
+
+    def _start(self, *arguments: Value) -> None:
+        """It integrates for as long as ever, while the script goes on."""
+        buffers = [each for each in arguments if isinstance(each, Buffer)]
+        if len(buffers) != 2:
+            raise Rejected(-286, "TSP Runtime error at line 1: reading buffer expected")
+        self._require_idle()
+        for buffer in buffers:
+            buffer.readings, buffer.wait = (), self.finish
+        self._overlapped = self._meter.now() + self._output.integration_time, buffers
+
+    def _require_idle(self) -> None:
+        if self._overlapped and self._overlapped[0] > self._meter.now():
+            raise Rejected(
+                5042, "Cannot perform requested action while an overlapped operation is in progress"
+            )
+        self.finish()
 
     def _get(self, attribute: str) -> float:
         return self._values[attribute]
 
     def _set(self, attribute: str, value: float) -> None:
+        self._require_idle()
         values = self._values
         value = _within(value, *_ATTRIBUTES[attribute][1:])
         if attribute == "measure.autorangei" and values["source.highc"]:
@@ -140,12 +174,16 @@ class _Channel:
         output.apply()
 
     def _measure(self, *_: Value) -> tuple[float, ...]:
-        voltage, current, _oscillates = self._output.measure()
-        return tuple(_OVERRANGE if value is None else value for value in (current, voltage))
+        self._require_idle()
+        return _shown(self._output.measure())
 
     def _condition(self) -> int:
         """Bit 0 is the voltage limit and bit 1 the current limit, as of the last measurement."""
         return self._output.limited * (1 if self._output.forced == "CURR" else 2)
+
+
+def _shown(measured: Measured) -> tuple[float, ...]:
+    return tuple(_OVERRANGE if value is None else value for value in (measured.current, measured.voltage))
 
 
 def _within(value: float, low: float, high: float) -> float:

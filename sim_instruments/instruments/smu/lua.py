@@ -1,10 +1,20 @@
-"""As much Lua as one-line TSP commands use: assignments and calls, on dotted names and literals."""
+"""As much Lua as one-line TSP commands use: assignments and calls, on dotted names, items and literals."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 
-Value = float | str | bool | None
+
+@dataclass
+class Buffer:
+    """A reading buffer. `wait` returns once the measurement that is to fill it has ended."""
+
+    readings: tuple[float, ...] = ()
+    wait: Callable[[], None] = lambda: None
+
+
+Value = float | str | bool | Buffer | None
 
 _TOKEN = re.compile(
     r"""[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|[A-Za-z_]\w*(?:\.[A-Za-z_]\w*)*|"[^"]*"|'[^']*'|[^\s;]"""
@@ -23,7 +33,13 @@ class Call:
     arguments: tuple["Expression", ...]
 
 
-Expression = Value | Name | Call
+@dataclass(frozen=True)
+class Item:
+    path: str
+    index: "Expression"
+
+
+Expression = Value | Name | Call | Item
 
 
 @dataclass(frozen=True)
@@ -71,6 +87,11 @@ def _expression(tokens: list[str]) -> Expression:
             return float(token)
         except ValueError:
             raise SyntaxError(token) from None
+    if _accept(tokens, "["):
+        item = Item(token, _expression(tokens))
+        if not _accept(tokens, "]"):
+            raise SyntaxError(tokens[-1])
+        return item
     if not _accept(tokens, "("):
         return Name(token)
     arguments = () if tokens[-1] == ")" else _expressions(tokens)

@@ -144,10 +144,17 @@ class Output:
         self.limited = sensed.limited
         return sensed
 
+    @property
+    def integration_time(self) -> float:
+        return self.nplc / _MAINS
+
     def measure(self, may_overflow: bool = True) -> Measured:
-        """The measuring range moves only here. The caller applies where it ends."""
+        self._instrument.take(self.integration_time)
+        return self.result(may_overflow)
+
+    def result(self, may_overflow: bool = True) -> Measured:
+        """Of an integration that has ended. The measuring range moves only here; the caller applies it."""
         instrument, other = self._instrument, self.of[self.measured]
-        instrument.take(self.nplc / _MAINS)
         if other.measure.auto:
             other.measure.present = self.stage.range_for(self.measured, other.limit)
         self.apply()

@@ -6,7 +6,7 @@ from itertools import zip_longest
 
 from sim_instruments.faults import InstrumentFaults
 from sim_instruments.instruments.base import Instrument, Rejected
-from sim_instruments.instruments.smu.lua import Assignment, Call, Expression, Name, Value, parse
+from sim_instruments.instruments.smu.lua import Assignment, Buffer, Call, Expression, Item, Name, Value, parse
 from sim_instruments.wafer.wafer import Wafer
 
 _TABLES = ("smua", "smub", "format", "errorqueue", "localnode", "status", "display")
@@ -66,6 +66,8 @@ class TspInstrument(Instrument):
         for expression in expressions:
             if isinstance(expression, Call):
                 last = self._call(expression) or (None,)
+            elif isinstance(expression, Item):
+                last = (self._item(expression),)
             else:
                 last = (self._read(expression.path) if isinstance(expression, Name) else expression,)
             values.append(last[0])
@@ -75,6 +77,13 @@ class TspInstrument(Instrument):
         if call.path not in self.functions:
             raise _runtime_error(f"attempt to call `{call.path}' (a nil value)")
         return self.functions[call.path](*self._evaluate(call.arguments))
+
+    def _item(self, item: Item) -> Value:
+        buffer, index = self._read(item.path), self._evaluate([item.index])[0]
+        if not isinstance(buffer, Buffer):
+            raise _runtime_error(f"attempt to index global `{item.path}'")
+        buffer.wait()
+        return next((value for at, value in enumerate(buffer.readings, 1) if at == index), None)
 
     def _read(self, path: str) -> Value:
         if path in self.getters:
@@ -102,6 +111,8 @@ class TspInstrument(Instrument):
     def _show(self, value: Value) -> str:
         if value is None or isinstance(value, bool):
             return {None: "nil", True: "true", False: "false"}[value]
+        if isinstance(value, Buffer):
+            return "userdata"
         return value if isinstance(value, str) else f"{value:.{self.precision - 1}e}"
 
     def _next_error(self, *_: Value) -> tuple[Value, ...]:

@@ -49,6 +49,7 @@ class Analyser(ScpiInstrument):
         self.calibrated_at = datetime(2026, 3, 2, 8, 15)
         self.source = Source(self.factory_power, wafer.settings.attenuators, self.has_step_attenuators)
         self.calibrated_attenuation = (0.0, 0.0)
+        self._keeps_sweep = True
         self._add_shared_commands()
         self.add_commands()
         self.factory_state()
@@ -98,6 +99,7 @@ class Analyser(ScpiInstrument):
     def upsets(self) -> dict[str, Callable[[], None]]:
         return super().upsets() | {
             "calibration_lost": lambda: setattr(self, "correction", False),
+            "trace_cleared": lambda: setattr(self, "_keeps_sweep", False),
             "cable_moved": self.wafer.error_boxes.bump,
             "recalibrated": self._recalibrate,
             "manual_trigger": lambda: self.trigger_source.set("MAN"),
@@ -153,6 +155,7 @@ class Analyser(ScpiInstrument):
 
     def switch_rf(self, on: bool, _: int = 1) -> None:
         self.rf = on
+        self._data = self._data if on or self._keeps_sweep else None
         self.wafer.switch_tone(self._tone(self.drives_base()) if on else None)
 
     def power(self, frequency: float) -> tuple[float, float]:
@@ -203,7 +206,7 @@ class Analyser(ScpiInstrument):
         if not self.takes_trigger():
             self._ends_at = math.inf
             return
-        self._ends_at = time.monotonic() + sweeps * self.sweep_seconds()
+        self._ends_at = time.perf_counter() + sweeps * self.sweep_seconds()
         averages = min(sweeps, self.average_count.get()) if self.averaging.get() else 1
         self._acquire(averages)
         self.wafer.clock.spend(sweeps * self._nominal_seconds())
@@ -233,7 +236,7 @@ class Analyser(ScpiInstrument):
             self._data, self._ends_at = None, 0.0
 
     def is_sweeping(self) -> bool:
-        return time.monotonic() < self._ends_at
+        return time.perf_counter() < self._ends_at
 
     def _finish(self) -> bool:
         """Be busy until the sweep ends. False if it never will."""
