@@ -1,23 +1,30 @@
-"""What storage, live extraction and the console add to the time of the instruments."""
+"""A hot sweep with storage, live extraction and the console, against the tuned script of `peer_scripts`.
+
+Both have the same biases, settling, integration and sweeps, on a fresh bench each.
+"""
+
+import tempfile
+from pathlib import Path
 
 from extraction.core.roles import Role
+from sim_instruments.process import BenchProcess
 from station import RunReader
-from tests.benchmarks.console_run import NPLC, hot_sweep_in_console
+from tests.benchmarks import peer_scripts as scripts
+from tests.benchmarks.console_run import hot_sweep_in_console
 from tests.benchmarks.ratio import Ratio
 
-PER_POINT = 0.2  # s
-READINGS = 4 * NPLC / 50  # s: base and collector, before and after the sweep, on 50 Hz mains
+SETTLE = 0.02  # s, as in the shipped sequences
+BENCH = {"sweep_time": 0.12, "calibration": {"kind": "linear", "segments": [[1e9, 40e9, 201]]}}
 
 
 def measure():
-    with hot_sweep_in_console(50, 4, sweep_time=PER_POINT - READINGS) as (terminal, folder):
+    with hot_sweep_in_console(50, 4, settle=SETTLE, **BENCH) as (terminal, folder):
         terminal.sees("DONE")
         with RunReader(folder) as run:
-            times = [point.time for point in run.measurements(traces=False) if point.role is Role.HOT]
-    yield Ratio(
-        f"a {len(times)}-point hot sweep with storage, live extraction and the console",
-        "the instruments' own time",
-        times[-1] - times[0],
-        (len(times) - 1) * PER_POINT,
-        at_most=1.03,
-    )
+            points = [point for point in run.measurements(traces=False) if point.role is Role.HOT]
+    ours = (points[-1].time - points[0].time) / (len(points) - 1)
+    biases = [(point.levels["base"], point.levels["collector"]) for point in points]
+    with tempfile.TemporaryDirectory() as scratch, BenchProcess(BENCH) as bench:
+        theirs, _ = scripts.timed(scripts.with_pymeasure, bench, biases, Path(scratch), settle=SETTLE)
+    work = f"A point of a {len(points)}-point hot sweep with storage, live extraction and the console"
+    yield Ratio(work, "a tuned PyMeasure script", ours, theirs, at_most=0.9)

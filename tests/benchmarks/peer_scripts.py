@@ -1,13 +1,20 @@
-"""A hot sweep as a careful user of QCoDeS or PyMeasure would script it, for the throughput benchmark.
+"""Sweeps as a careful user of QCoDeS or PyMeasure would script them, for the benchmarks.
 
-At each point they do what the station does: set the base, read voltage, current and compliance of both
-channels, sweep once with RF on, fetch four traces in binary, read the channels again, and save. They avoid
-their libraries' slow paths (a sweep per trace, polling every 100 ms, text data, a row per frequency), and
-they skip the station's checks of error queues and settings. Each yields a `Point` once it is saved.
+At each bias they set the levels that change, wait, and read voltage, current and compliance of the base and
+then of the collector. A hot point goes on: one sweep with RF on, four traces in binary, RF off, and both
+channels again. Each yields a `Point` once it is saved.
+
+They are tuned: Nagle's algorithm is off, and they avoid their libraries' slow paths (a query per quantity, a
+sweep per trace, polling every 100 ms, text data, a row per frequency). They have none of the station's ramps,
+limits, checks of error queues and settings, questions to the prober, syncs to disk, or extraction.
 """
 
+import io
 import socket
-from contextlib import closing
+import time
+import warnings
+from contextlib import closing, redirect_stdout
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -18,14 +25,36 @@ from qcodes.dataset import Measurement, connect, new_experiment
 from qcodes.instrument_drivers.Keithley import Keithley2612B
 from qcodes.instrument_drivers.Keysight import KeysightN5245A
 
-VCE, BASE_COMPLIANCE, COLLECTOR_COMPLIANCE, POWER = 1.5, 1e-3, 40e-3, -35
+BASE_COMPLIANCE, COLLECTOR_COMPLIANCE, POWER, NPLC = 1e-3, 40e-3, -35, 1
 PARAMETERS = ("S11", "S12", "S21", "S22")
 READINGS = [f"{name}_{when}" for when in ("before", "after") for name in ("ib", "vb", "cb", "ic", "vc", "cc")]
 
 
 class Point(NamedTuple):
     ic: float
-    s: np.ndarray
+    s: np.ndarray | None
+
+
+def timed(script, bench, biases, folder, **options):
+    """On the device of a `BenchProcess`: the mean time between saved points, and the last point."""
+    bench.place(0)
+    instruments = bench.description()["instruments"]
+    addresses = (instruments[name]["address"] for name in ("smu", "vna"))
+    with redirect_stdout(io.StringIO()), warnings.catch_warnings(action="ignore"):
+        saved = [(time.perf_counter(), point) for point in script(*addresses, biases, folder, **options)]
+    return (saved[-1][0] - saved[0][0]) / (len(saved) - 1), saved[-1][1]
+
+
+def _stepping(biases, set_base, set_collector, settle):
+    """Gives each (VBE, VCE) once it has settled."""
+    last = None, None
+    for bias in biases:
+        for set_level, level, was in zip((set_base, set_collector), bias, last, strict=True):
+            if level != was:
+                set_level(level)
+        if settle:
+            time.sleep(settle)
+        yield (last := bias)
 
 
 def _read_channels(ask):
@@ -51,14 +80,13 @@ def _switch_nagle_off(*resources):
         connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
 
 
-def with_qcodes(smu_address, vna_address, levels, folder, without_nagle):
+def with_qcodes(smu_address, vna_address, biases, folder):
     with (
         closing(Keithley2612B("smu", smu_address, visalib="@py", timeout=60)) as meter,
         closing(KeysightN5245A("vna", vna_address, visalib="@py", timeout=60)) as pna,
         closing(connect(folder / "qcodes.db")) as database,
     ):
-        if without_nagle:
-            _switch_nagle_off(meter.visa_handle, pna.visa_handle)
+        _switch_nagle_off(meter.visa_handle, pna.visa_handle)
         _prepare_analyser(pna.write, pna.ask)
         pna.write("FORM REAL,64")
         numbers = {trace.trace(): trace.trace_num for trace in pna.traces}
@@ -67,12 +95,10 @@ def with_qcodes(smu_address, vna_address, levels, folder, without_nagle):
         for name in (*READINGS, "s"):
             kind = "array" if name == "s" else "numeric"
             measurement.register_custom_parameter(name, setpoints=("vbe",), paramtype=kind)
-        for channel, volts, limit in (
-            (meter.smub, VCE, COLLECTOR_COMPLIANCE),
-            (meter.smua, 0, BASE_COMPLIANCE),
-        ):
+        for channel, limit in ((meter.smua, BASE_COMPLIANCE), (meter.smub, COLLECTOR_COMPLIANCE)):
+            channel.nplc(NPLC)
             channel.limiti(limit)
-            channel.volt(volts)
+            channel.volt(0)
             channel.output(True)
 
         def fetch(parameter):
@@ -80,8 +106,7 @@ def with_qcodes(smu_address, vna_address, levels, folder, without_nagle):
             return pna.visa_handle.query_binary_values(query, "d", is_big_endian=True, container=np.array)
 
         with measurement.run() as saver:
-            for vbe in levels:
-                meter.smua.volt(vbe)
+            for vbe, _ in _stepping(biases, meter.smua.volt, meter.smub.volt, 0.0):
                 readings = _read_channels(meter.ask_raw)
                 pna.output(True)
                 pna.ask("SENS:SWE:MODE SING;*OPC?")
@@ -91,15 +116,15 @@ def with_qcodes(smu_address, vna_address, levels, folder, without_nagle):
                 saver.add_result(("vbe", vbe), *zip(READINGS, readings, strict=True), ("s", s))
                 saver.flush_data_to_database()
                 yield Point(readings[3], s.T.reshape(-1, 2, 2))
-        meter.smua.output(False)
         meter.smub.output(False)
+        meter.smua.output(False)
 
 
 class _HotSweep(Procedure):
     DATA_COLUMNS = ("vbe", *READINGS)
 
 
-def with_pymeasure(smu_address, vna_address, levels, folder, without_nagle):
+def with_pymeasure(smu_address, vna_address, biases, folder, settle=0.0, rf=True):
     options = {"visa_library": "@py", "timeout": 60_000, "write_termination": "\n"}
     meter = Keithley2600(smu_address, read_termination="\n", **options)
     pna = KeysightPNA(vna_address, **options)
@@ -109,28 +134,26 @@ def with_pymeasure(smu_address, vna_address, levels, folder, without_nagle):
         closing(pna.adapter),
         (folder / "dc.csv").open("a", encoding="utf-8") as table,
     ):
-        if without_nagle:
-            _switch_nagle_off(meter.adapter.connection, pna.adapter.connection)
+        _switch_nagle_off(meter.adapter.connection, pna.adapter.connection)
         _prepare_analyser(pna.write, pna.ask)
         pna.update_channels()
         traces = {trace.parameter: trace for trace in pna.ch_1.traces.values()}
-        for channel, volts, limit in (
-            (meter.ChB, VCE, COLLECTOR_COMPLIANCE),
-            (meter.ChA, 0, BASE_COMPLIANCE),
-        ):
+        for channel, limit in ((meter.ChA, BASE_COMPLIANCE), (meter.ChB, COLLECTOR_COMPLIANCE)):
+            channel.write(f"measure.nplc={NPLC}")
             channel.compliance_current = limit
-            channel.source_voltage = volts
+            channel.source_voltage = 0
             channel.source_output = "ON"
-        for index, vbe in enumerate(levels):
-            meter.ChA.source_voltage = vbe
-            readings = _read_channels(meter.ask)
-            pna.output_enabled = True
-            pna.ask("SENS:SWE:MODE SING;*OPC?")
-            s = np.array([traces[parameter].y_data_complex @ [1, 1j] for parameter in PARAMETERS])
-            pna.output_enabled = False
-            readings += _read_channels(meter.ask)
-            row = dict(zip(_HotSweep.DATA_COLUMNS, (vbe, *readings), strict=True))
+        setters = (partial(setattr, channel, "source_voltage") for channel in (meter.ChA, meter.ChB))
+        for index, (vbe, _) in enumerate(_stepping(biases, *setters, settle)):
+            readings, s = _read_channels(meter.ask), None
+            if rf:
+                pna.output_enabled = True
+                pna.ask("SENS:SWE:MODE SING;*OPC?")
+                s = np.array([traces[parameter].y_data_complex @ [1, 1j] for parameter in PARAMETERS])
+                pna.output_enabled = False
+                readings += _read_channels(meter.ask)
+                np.save(folder / f"sweep{index}.npy", s)
+            row = dict(zip(_HotSweep.DATA_COLUMNS, (vbe, *readings), strict=False))
             print(results.format(row), file=table, flush=True)
-            np.save(folder / f"sweep{index}.npy", s)
-            yield Point(readings[3], s.T.reshape(-1, 2, 2))
-        meter.ChA.source_output = meter.ChB.source_output = "OFF"
+            yield Point(readings[3], s.T.reshape(-1, 2, 2) if rf else None)
+        meter.ChB.source_output = meter.ChA.source_output = "OFF"
