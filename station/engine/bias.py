@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
+from concurrent.futures import Future
 from dataclasses import replace
 from functools import partial
 from typing import TypeVar
@@ -13,6 +14,7 @@ from station.core.errors import LimitError
 from station.core.measurement import Readings
 from station.core.terminals import Terminal
 from station.engine.control import Inbox
+from station.engine.measuring.terminals import read_together
 from station.engine.ramps import Levels, ramp_moves
 from station.engine.rig import Rig
 from station.engine.shutdown import NotSafeError, Shutdown
@@ -41,6 +43,10 @@ class BiasSources:
     def sequence(self) -> Sequence:
         """As read for the device whose limits are in force."""
         return self._sequence
+
+    @property
+    def may_be_on(self) -> bool:
+        return not self._known_off
 
     def adopt(self, sequence: Sequence) -> None:
         """Takes on another device's limits, with nothing left on from the last."""
@@ -81,7 +87,7 @@ class BiasSources:
             self._inbox.sleep(charging)
 
     def read(self) -> Readings:
-        readings = {terminal: self._rig.smus[terminal].measure() for terminal in self._drives}
+        readings = read_together(self._rig, self._drives)
         if readings:
             self._publish(BiasRead(readings))
         return readings
@@ -115,15 +121,20 @@ class BiasSources:
     def rf_on(self) -> None:
         assert self._rig.vna is not None
         self._going_live()
-        self.await_call(partial(self._rig.vna.set_rf, True))
+        self.await_analyser(partial(self._rig.vna.set_rf, True))
 
     def await_call(self, call: Callable[[], T]) -> T:
-        """Calls the analyser, prober or chuck. If that stays silent, a request to make safe does not wait."""
-        if self._known_off:
-            return call()
-        future = self._rig.aside(call)
-        future.add_done_callback(lambda _: self._inbox.post())
-        self._inbox.wait(future.done)
+        """Calls the prober or chuck. If that stays silent, a request to make safe does not wait."""
+        return call() if self._known_off else self.await_result(self._rig.aside(call))
+
+    def await_analyser(self, call: Callable[[], T]) -> T:
+        return call() if self._known_off else self.await_result(self._rig.behind_analyser(call))
+
+    def await_result(self, future: Future[T]) -> T:
+        """With everything off, no call is under way, and no request stands in the way of its result."""
+        if not self._known_off:
+            future.add_done_callback(lambda _: self._inbox.post())
+            self._inbox.wait(future.done)
         return future.result()
 
     def distrust(self) -> None:

@@ -22,7 +22,7 @@ from station.engine.preflight import changes_since, record_bench, source_notices
 from station.engine.procedure import Procedure
 from station.engine.rig import Rig
 from station.engine.shutdown import NotSafeError
-from station.events import BenchIdentified, Event, Listener, Noticed, State, StateChanged
+from station.events import BenchIdentified, Event, Listener, Noticed, PointStored, State, StateChanged
 from station.planning.cautions import cautions
 from station.planning.choices import Chooser
 from station.planning.plan import Plan
@@ -32,6 +32,7 @@ from station.store.writer import RunWriter
 
 # Seconds before each further try. An instrument can stay deaf for a while after losing a connection.
 RETRY_WAITS = (0.0, 0.0, 0.1, 0.3, 1.0, 3.0, 5.0)
+_MOST_FAULTS_UNDER_BIAS = 20  # with no point stored between them, though each was recovered from
 _EXPLAINED = (InstrumentError, InputError, RunError)
 
 log = logging.getLogger(__name__)
@@ -61,6 +62,9 @@ class Work(Protocol):
 
     def advance(self) -> bool: ...
 
+    def catch_up(self) -> None:
+        """Reports a point that was left on its way to the disk, or raises what stopped it."""
+
     def distrust(self) -> None: ...
 
     def doubt(self) -> None: ...
@@ -73,6 +77,7 @@ class Engine:
         self._procedure = self._new_procedure()
         self._touched = bool(setup.history.starts)
         self._is_recorded = False
+        self._faults_under_bias = 0
         self.state, self.reason = State.STARTING, ""
         self.error: BaseException | None = None
 
@@ -103,8 +108,8 @@ class Engine:
         )
 
     def _record(self, plan: Plan) -> Start:
-        sources, meter = self._procedure.sources, self._procedure.meter
-        return record_bench(self._rig, plan, sources, meter, self._setup.bench_text)
+        sources, sweeper = self._procedure.sources, self._procedure.meter.sweeper
+        return record_bench(self._rig, plan, sources, sweeper, self._setup.bench_text)
 
     def _ask(self, prompt: str, cause: str) -> None:
         self._procedure.sources.switch_off()
@@ -148,7 +153,7 @@ class Engine:
             *self._set_pace(start),
             *self._store.cautions(),
             *of_standards,
-            *source_notices(setup.plan, setup.bench, self._procedure.meter),
+            *source_notices(setup.plan, setup.bench, self._procedure.meter.sweeper),
         ]
         notices += [] if setup.history.starts else cautions(setup.plan, setup.bench)
         if changes:
@@ -180,6 +185,7 @@ class Engine:
 
     def _switch_off(self) -> bool:
         self._procedure.sources.switch_off()
+        self._procedure.catch_up()
         return True
 
     def _with_retries(self, action: Callable[[], bool], *, give_up_early: bool = False) -> bool:
@@ -194,11 +200,14 @@ class Engine:
             except CalibrationError:
                 raise
             except InstrumentError as error:
+                self._faults_under_bias += not fault and self._procedure.sources.may_be_on
                 self._procedure.distrust()
                 # Failing to make safe only follows from the fault, which is what the operator must mend.
                 fault = fault if fault and isinstance(error, NotSafeError) else error
                 if self._inbox.abort:
                     raise Interrupt from error
+                if self._faults_under_bias >= _MOST_FAULTS_UNDER_BIAS:
+                    break
         assert fault is not None
         raise fault
 
@@ -226,6 +235,10 @@ class Engine:
             said = "" if ending.reason == str(danger) else ending.reason
             ending, self.error = StateChanged(State.FAILED, f"{danger} {said}".strip()), danger
         finally:
+            try:
+                self._procedure.catch_up()
+            except Exception as error:  # it was never reported as stored, and resuming measures it again
+                log.warning("the last point could not be stored: %s", error)
             self._rig.close()
             self._enter(ending.state, ending.reason)
 
@@ -247,6 +260,8 @@ class Engine:
         self._publish(StateChanged(state, reason, cause))
 
     def _publish(self, event: Event) -> None:
+        if isinstance(event, PointStored):
+            self._faults_under_bias = 0
         # The journal is for those who look on: failing to write it must not get in the way of making safe.
         with suppress(StoreError):
             self._store.add_event(event)

@@ -10,50 +10,50 @@ from extraction.core.roles import Role
 from station.config.bench import Bench
 from station.engine.bias import BiasSources
 from station.engine.history import History
-from station.engine.meter import Meter, calibration_change
+from station.engine.measuring.sweeper import Sweeper, calibration_change
 from station.engine.rig import Rig
 from station.planning.plan import Plan
 from station.store.records import Start
 
 
-def record_bench(rig: Rig, plan: Plan, sources: BiasSources, meter: Meter, bench_text: str) -> Start:
+def record_bench(rig: Rig, plan: Plan, sources: BiasSources, sweeper: Sweeper, bench_text: str) -> Start:
     """Tries every analyser set-up of the plan, so that none fails hours in, and records the bench."""
     for step in reversed((*plan.steps, *plan.checks)):
         sources.adopt(step.device.sequence)
         if step.rf:
-            meter.set_up(step.rf)
+            sweeper.set_up(step.rf)
         pins = [setpoint.pin for setpoint in step.setpoints if setpoint.pin is not None]
         for pin in (min(pins), max(pins)) if pins else ():
-            meter.try_power(pin)
+            sweeper.try_power(pin)
     return Start(
         time=datetime.now().astimezone().isoformat(timespec="seconds"),
         identities=rig.identities(),
-        calibration=meter.calibration,
+        calibration=sweeper.calibration,
         position=rig.prober.position() if rig.prober else None,
         settings={
             "analyser": rig.bench.vna.instrument if rig.bench.vna else "",
             "nplc": plan.sequence.nplc,
             "rf": {str(step.number): asdict(step.rf) for step in plan.steps if step.rf},
-            "rf_sources": [asdict(source) for source in meter.rf_sources],
+            "rf_sources": [asdict(source) for source in sweeper.rf_sources],
         },
         bench_text=bench_text,
-        calibration_date=meter.calibration_date,
+        calibration_date=sweeper.calibration_date,
     )
 
 
-def source_notices(plan: Plan, bench: Bench, meter: Meter) -> Iterator[Notice]:
-    if meter.calibration and meter.calibration.state == "doubtful":
+def source_notices(plan: Plan, bench: Bench, sweeper: Sweeper) -> Iterator[Notice]:
+    if sweeper.calibration and sweeper.calibration.state == "doubtful":
         message = "the analyser's settings, such as an attenuator, are not those of its calibration"
         yield Notice("calibration", message, "Recall it with its settings, or calibrate again.")
     losses = (bench.vna.loss.base, bench.vna.loss.collector) if bench.vna else ()
-    if any(source.compensates and loss for source, loss in zip(meter.rf_sources, losses, strict=False)):
+    if any(source.compensates and loss for source, loss in zip(sweeper.rf_sources, losses, strict=False)):
         message = "the analyser makes up for the path's loss itself, and vna.loss is added on top"
         yield Notice("loss-twice", message, "Give only the loss that the analyser does not know of.")
-    if slope := max((source.slope for source in meter.rf_sources), key=abs, default=0.0):
+    if slope := max((source.slope for source in sweeper.rf_sources), key=abs, default=0.0):
         message = f"the analyser adds a power slope of {slope:g} dB/GHz to each power"
         yield Notice("power-slope", message, "That is right only if it matches the cables' loss.")
     has_power_step = any(step.role is Role.POWER for step in plan.steps)
-    if has_power_step and not all(source.holds_tone for source in meter.rf_sources):
+    if has_power_step and not all(source.holds_tone for source in sweeper.rf_sources):
         message = "this analyser cannot be told to drive the base while the DC is read"
         yield Notice("steady-drive", message, "Trust a power step's Ic and Ib only if they move with Pin.")
 

@@ -1,43 +1,45 @@
 """What the engine does next: reach the site, prove contact, measure, store, and skip what should be."""
 
 import time
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from itertools import takewhile
+from typing import Any
 
+from drivers.errors import InstrumentError
 from extraction.core.flags import Flag
 from extraction.core.measurements import SAME_TEMPERATURE
 from extraction.core.notice import Notice
 from extraction.core.roles import Role
 from station.core.errors import ComplianceAbort, LimitError
-from station.core.measurement import Measurement
+from station.core.measurement import Leads, Measurement
 from station.engine.bias import BiasSources
 from station.engine.calibration.watch import Watch
 from station.engine.casualties import Casualties, rest_of_die
-from station.engine.contact import ContactTester, is_checked, proves_contact
+from station.engine.contact import ContactTester, is_checked
 from station.engine.control import Inbox, OperatorRequest
 from station.engine.history import History
+from station.engine.measuring.footing import Footing
+from station.engine.measuring.keeper import Keeper
 from station.engine.meter import Meter
 from station.engine.pilot import Pilot
 from station.engine.positioner import Ask, Positioner
 from station.engine.rig import Rig
 from station.engine.symptoms import explain_shortfall, has_broken_down
 from station.engine.worklist import Worklist
-from station.events import Listener, Noticed, PointsSkipped, PointStored, VisitStarted
+from station.events import Listener, Noticed, PointsSkipped, VisitStarted
 from station.planning.choices import Chooser, Question
 from station.planning.plan import Plan, Point, Visit
 from station.store.records import AFTER_BREAKDOWN, AFTER_COMPLIANCE, AFTER_UNREACHED, NOT_NEEDED
 from station.store.writer import RunWriter
 
-_LANDINGS = 3  # failures in a row, before the station stops trying
-_MOST_FAILED_CHECKS = 9  # with no proven point between them, of a contact that comes and goes
-
 
 class Procedure:
     """`advance` may be interrupted anywhere, by a fault or the operator, and simply called again.
 
-    A point is stored under a label only if the prober and the chuck agree with it afterwards. Its contact is
-    proved by its own current, or by a later check; until then it is `unproven`, and any doubt voids it.
+    A point is stored under a label only if the prober and the chuck agree with it afterwards. Where all its
+    readings are in order and the step simply goes on, it is stored while the next bias settles.
     """
 
     def __init__(
@@ -53,22 +55,32 @@ class Procedure:
     ) -> None:
         self._plan, self._store, self._inbox, self._publish, self._ask = plan, store, inbox, publish, ask
         self.sources = BiasSources(rig, plan.sequence, inbox, publish)
-        self.meter = Meter(rig, self.sources, inbox, publish, self._warn_once)
+        self._keeper = Keeper(rig, self.sources, store, inbox, publish, self._has_requests)
+        self.meter = Meter(rig, self.sources, inbox, publish, self._warn_once, self._keeper)
         self.positioner = Positioner(rig, plan, self.sources, inbox, publish, ask)
         self.work = Worklist(plan, history.done)
         self.opening_prompts: list[str] = []
         self._new_tester = partial(ContactTester, rig, self.sources, self.meter, inbox)
         self._tester = self._new_tester()
         self._casualties = Casualties(plan, self.work, inbox, publish, self._skip, history)
+        self._footing = Footing(
+            self.positioner,
+            self.sources,
+            store,
+            self.work,
+            self._casualties,
+            inbox,
+            publish,
+            history.unproven,
+        )
         self._pilot = Pilot(chooser, rig.bench, self.sources, store, inbox, publish, history.choices)
         self._watch = Watch(plan, store, self.work, self.positioner, self.meter, inbox, publish)
         self._closing_prompts = list(plan.closing_prompts)
         self._visit: Visit | None = None
-        self._in_place = self._contact_known = self._distrusted = self._false_alarm = False
-        self._has_landed_anew = True
-        self._unproven = dict(history.unproven)  # plan index by number
+        self._next_in_stride: Point | None = None
+        self._requests: list[OperatorRequest] = []
+        self._distrusted = False
         self._interruption = "the run stopped" if history.unproven else ""
-        self._failed_landings = self._failed_checks = self._departures = 0
         self._first_temperature: float | None = None
         self._warned: set[str] = set()
         if first := self.work.next():
@@ -77,9 +89,9 @@ class Procedure:
     def distrust(self) -> None:
         """After a fault, everything is set up and checked again."""
         self.sources.distrust()
-        self.meter.forget()
-        self._in_place = self._contact_known = False
-        self._distrusted = True
+        self.meter.sweeper.forget()
+        self._footing.in_place = self._footing.contact_known = False
+        self._distrusted, self._next_in_stride = True, None
 
     def doubt(self) -> None:
         """After a pause, the operator may also have moved or mended anything."""
@@ -87,20 +99,30 @@ class Procedure:
         self.positioner.doubt()
         self._interruption = "the run was paused"
 
+    def catch_up(self) -> None:
+        self._next_in_stride = None
+        self._keeper.finish()
+
     def advance(self) -> bool:
         """Does one piece of work. False when there is none left."""
+        point, self._next_in_stride = self._next_in_stride, None
+        if point and not self._has_requests():
+            self._measure(point)
+            return True
+        self.catch_up()  # whatever else is done, is done with every point stored
+        footing = self._footing
         if self._interruption:
-            self._void_unproven(f"{self._interruption} before the contact was proved")
+            footing.void_unproven(f"{self._interruption} before the contact was proved")
             self._interruption = ""
-        for request in self._inbox.take_requests():
-            self._obey(request)
+        while self._has_requests():
+            self._obey(self._requests.pop(0))
         if self._distrusted:
             self.sources.switch_off()
             self._distrusted = False
         point = self.work.next()
-        stays = point is not None and point.visit is self._visit and self._contact_known
-        if self._visit and self._unproven and not stays:
-            self._check_contact(self._visit)
+        stays = point is not None and point.visit is self._visit and footing.contact_known
+        if self._visit and footing.unproven and not stays:
+            footing.check(self._visit, self._tester.check)
         elif not (point and self.opening_prompts) and self._attend_to_calibration(point):
             pass
         elif prompts := self.opening_prompts if point else self._closing_prompts:
@@ -112,12 +134,10 @@ class Procedure:
             self._skip_refused(point)
         elif point.visit is not self._visit:
             self._begin(point.visit)
-        elif not self._in_place:
-            if self.positioner.reach(point.visit):
-                self._contact_known, self._has_landed_anew = False, True
-            self._in_place = True
-        elif not self._contact_known:
-            self._check_contact(point.visit)
+        elif not footing.in_place:
+            footing.reach(point.visit)
+        elif not footing.contact_known:
+            footing.check(point.visit, self._tester.check)
         elif (point := self._pilot.as_chosen(point)).visit.step.auto:
             self._choose(point)
         else:
@@ -129,10 +149,15 @@ class Procedure:
         if point and point.visit is self._visit:
             return False
         # A check may be cut short with the probes on a standard, so nothing is taken as known meanwhile.
-        known, self._in_place, self._contact_known = (self._in_place, self._contact_known), False, False
+        footing = self._footing
+        known, footing.in_place, footing.contact_known = (
+            (footing.in_place, footing.contact_known),
+            False,
+            False,
+        )
         if self._watch.attend(point.visit if point else None):
             return True
-        self._in_place, self._contact_known = known
+        footing.in_place, footing.contact_known = known
         return False
 
     def _begin(self, visit: Visit) -> None:
@@ -140,39 +165,42 @@ class Procedure:
             self.sources.adopt(visit.step.device.sequence)
             self._tester = self._new_tester()
         self._visit, self._inbox.visit = visit, visit.number
-        self._in_place = self._false_alarm = False
-        self._failed_landings = self._failed_checks = self._departures = 0
+        self._footing.begin_visit()
+        self._keeper.has_stumbled = False
         self._warned.clear()
         self._publish(VisitStarted(visit.number, visit.site, visit.step.name))
         self._report_progress()
 
     def _choose(self, point: Point) -> None:
         visit = point.visit
-        if self._unproven:  # nothing is concluded from points that may have had no contact
-            self._check_contact(visit)
+        if self._footing.unproven:  # nothing is concluded from points that may have had no contact
+            self._footing.check(visit, self._tester.check)
         elif not self._pilot.is_next(point):
             self.work.finish([point.index])
-        elif conclusion := self._pilot.choose(Question(visit, self.meter.lowest_power())):
+        elif conclusion := self._pilot.choose(Question(visit, self.meter.sweeper.lowest_power())):
             for notice in conclusion.notices:
                 self._publish(Noticed(replace(notice, source=str(visit))))
             if conclusion.is_dead:
                 self._casualties.record_dead(visit, conclusion.failure)
             self._skip(visit, visit.indices, conclusion.failure or NOT_NEEDED)
         else:
-            self._false_alarm = False
+            self._footing.false_alarm = False
 
     def _measure(self, point: Point) -> None:
         self._store.check_space()
-        started, visit, step = time.monotonic(), point.visit, point.visit.step
-        wants_leads = step.role is Role.SHORT and self._plan.sequence.corrects_leads
-        leads = self._tester.measure_leads() if wants_leads else None
-        if wants_leads and leads is None:
-            message = "the leads could not be measured on the short, so voltages are not corrected"
-            self._warn_once(Notice("leads", message, "Check the contact.", str(point)))
-        measurement, arrival = self.meter.measure(point, self._tester.conducting_vbe)
+        point = replace(point, number=self._keeper.next_number)
+        started, visit, step, footing = time.monotonic(), point.visit, point.visit.step, self._footing
+        leads = self._measure_leads(point)
+        measurement, arrival, trace = self.meter.take(point, self._tester.conducting_vbe)
         measurement = replace(measurement, leads=leads)
+
+        def keep(**changes: Any) -> Measurement:
+            return self._keeper.keep(self.meter.with_trace(point, replace(measurement, **changes), trace))
+
         if measurement.void:
-            self._keep(measurement)
+            with suppress(InstrumentError):  # a retry would apply this point again
+                self._keeper.finish()
+            point = replace(point, number=keep().number)
             # So that resuming does not apply it again.
             self._skip(
                 visit, range(point.index, point.rest_of_curve.stop), "a point of the sweep passed a limit"
@@ -180,53 +208,62 @@ class Procedure:
             remedy = "Check the device. Resuming leaves out the rest of this curve."
             raise LimitError(f"{point}: {measurement.void}. {remedy}")
         limited = not arrival.is_lost and bool({Flag.COMPLIANCE, Flag.UNREACHED} & set(measurement.flags))
-        if limited and step.on_compliance == "abort":
+        policy = step.on_compliance if limited else "flag"
+        if policy == "abort":
             self.sources.switch_off()
         found = self.positioner.look(visit)
         measurement = replace(measurement, chuck_temperature=found.chuck_temperature)
         if found.departure:
             self.sources.switch_off()
-            self._keep(replace(measurement, void=found.departure))
-            self._go_back(visit, found.departure)
+            keep(void=found.departure)
+            footing.go_back(visit, found.departure)
             return
-        is_watched = is_checked(step.device.sequence, step.role) and not self._false_alarm
+        is_watched = is_checked(step.device.sequence, step.role) and not footing.false_alarm
         if arrival.is_lost and is_watched:
-            self._keep(replace(measurement, void=arrival.shortfall))
-            self._contact_known, self._false_alarm = False, True
+            keep(void=arrival.shortfall)
+            footing.suspect_lift()
             return
         if arrival.is_lost:
             self._warn_once(explain_shortfall(point, arrival))
         lifted = is_watched and self._tester.suggests_lift(measurement)
-        skipped = point.rest_of_curve if limited and step.on_compliance == "skip" and not lifted else range(0)
+        skipped = point.rest_of_curve if policy == "skip" and not lifted else range(0)
+        note_stored = partial(self._note_stored, point, time.monotonic() - started)
+        if policy == "flag" and not lifted and (following := self._following(point)):
+            self._keeper.hand_over(measurement, trace, note_stored)
+            self._next_in_stride = following
+            return
         ends_step = self.work.is_last_of(visit, max(point.index, skipped.stop - 1))
-        measurement = self._keep(replace(measurement, ends_step=ends_step))
-        self.work.finish([point.index])
-        self.work.took(point, time.monotonic() - started)
-        self._track_contact(point, measurement, lifted)
-        self._watch_free_chuck(point, found.chuck_temperature)
+        note_stored(keep(ends_step=ends_step))
+        if lifted:
+            footing.suspect_lift()
         self._skip(visit, skipped, _why_cut_short(measurement))
-        self._report_progress()
-        if limited and step.on_compliance == "abort":
+        if policy == "abort":
             what = (
                 "reached compliance" if Flag.COMPLIANCE in measurement.flags else "did not reach its target"
             )
             raise ComplianceAbort(f"{point}: {what}, and the step's policy is to abort.")
 
-    def _keep(self, measurement: Measurement) -> Measurement:
-        measurement = replace(measurement, number=self._store.add_point(measurement))
-        self._publish(PointStored(measurement))
-        return measurement
+    def _measure_leads(self, point: Point) -> Leads | None:
+        if not (point.visit.step.role is Role.SHORT and self._plan.sequence.corrects_leads):
+            return None
+        if (leads := self._tester.measure_leads()) is None:
+            message = "the leads could not be measured on the short, so voltages are not corrected"
+            self._warn_once(Notice("leads", message, "Check the contact.", str(point)))
+        return leads
 
-    def _track_contact(self, point: Point, measurement: Measurement, lifted: bool) -> None:
-        self._departures = 0
-        if proves_contact(self.sources.sequence, measurement):
-            self._unproven.clear()
-            self._failed_checks = 0
-        elif is_checked(self.sources.sequence, measurement.role):
-            self._unproven[measurement.number] = point.index
-        if lifted:
-            # If the check then passes, these readings are just how this step looks.
-            self._contact_known, self._false_alarm = False, True
+    def _following(self, point: Point) -> Point | None:
+        """The next point of the step, if its bias may be set before this one is stored."""
+        following = Point(point.index + 1, point.visit)
+        is_due = following.index in point.visit.indices and not self.work.is_done(following.index)
+        return following if is_due and not (following.refusal or self._keeper.has_stumbled) else None
+
+    def _note_stored(self, point: Point, seconds: float, measurement: Measurement) -> None:
+        self.work.finish([point.index])
+        self.work.took(point, seconds)
+        self._footing.note_stored(measurement)
+        self.meter.judge_trace(point, measurement)
+        self._watch_free_chuck(point, measurement.chuck_temperature)
+        self._report_progress()
 
     def _watch_free_chuck(self, point: Point, reading: float | None) -> None:
         """With no setpoint there is nothing to go back to, and each point carries its own reading."""
@@ -242,57 +279,9 @@ class Procedure:
                 Noticed(Notice("chuck-drift", message, "Give the sequence temperatures.", str(point)))
             )
 
-    def _check_contact(self, visit: Visit) -> None:
-        # The place is checked before any bias, and after it, as a check on another die would prove nothing.
-        departure = self.positioner.look(visit).departure
-        problem = None if departure else self._tester.check(visit.step.role)
-        if departure := departure or self.positioner.look(visit).departure:
-            self._go_back(visit, departure)
-        elif problem:
-            self._land_again(visit, problem)
-        else:
-            self._unproven.clear()
-            self._contact_known, self._has_landed_anew, self._failed_landings = True, False, 0
-            self._casualties.note_alive(visit)
-
-    def _land_again(self, visit: Visit, problem: str) -> None:
-        again = self._void_unproven(f"no contact: {problem}")
-        self._failed_checks += 1
-        # Losing a contact that was good says nothing against the device, so only new landings count.
-        self._failed_landings += self._has_landed_anew
-        if self._failed_landings < _LANDINGS and self._failed_checks < _MOST_FAILED_CHECKS:
-            self._publish(
-                Noticed(Notice("contact", problem, f"Landing the probes again{again}.", str(visit)))
-            )
-        else:
-            self._failed_landings = self._failed_checks = 0
-            self._casualties.give_up(visit, problem)
-        self._start_over(problem if self.work.has_missing(visit) else "")
-
-    def _go_back(self, visit: Visit, departure: str) -> None:
-        again = self._void_unproven(departure)
-        self._departures += 1
-        self._publish(Noticed(Notice("moved", departure, f"Going back{again}.", str(visit))))
-        if self._departures >= _LANDINGS:
-            self._departures = 0
-            self._inbox.post(
-                pause=f"{departure}, time after time. Check the prober and the chuck, then resume."
-            )
-        self._start_over(departure)
-
-    def _start_over(self, why: str) -> None:
-        self._in_place = self._contact_known = self._false_alarm = False
-        self.positioner.lift(why)
-
-    def _void_unproven(self, reason: str) -> str:
-        """Gives the end of a sentence that says so."""
-        unproven, count = self._unproven, len(self._unproven)
-        self.sources.switch_off()
-        if unproven:
-            self._store.void(unproven, reason)
-            self.work.reopen(unproven.values())
-            unproven.clear()
-        return f", and measuring {count} points again" if count else ""
+    def _has_requests(self) -> bool:
+        self._requests += self._inbox.take_requests()
+        return bool(self._requests)
 
     def _obey(self, request: OperatorRequest) -> None:
         if request.kind == "again":

@@ -28,10 +28,13 @@ class Rig:
         self.vna: protocols.Vna | None = None
         self.prober: protocols.Prober | None = None
         self.chuck: protocols.Chuck | None = None
-        self._background: Background | None = None
+        self._threads: dict[str, Background] = {}
         sources = {use.instrument for use in bench.channels.values()}
         others = (bench.vna, bench.prober, bench.chuck)
         self._shares_a_link = any(use and use.instrument in sources for use in others)
+        self._analyser_is_apart = not any(
+            bench.vna and use and use.instrument == bench.vna.instrument for use in others[1:]
+        )
 
     def __enter__(self) -> Self:
         return self
@@ -76,22 +79,30 @@ class Rig:
         return end_sessions(name, entry.driver, entry.address, entry.dead_socket_port)
 
     def aside(self, call: Callable[[], T]) -> Future[T]:
-        """Starts a call to the analyser, prober or chuck in another thread, which leaves the SMUs free."""
-        self._background = self._background or Background()
-        future = self._background.submit(call)
-        if self._shares_a_link:
-            future.exception()  # a link serves one thread at a time
-        return future
+        """Starts a call to the prober or chuck in another thread, which leaves the SMUs free."""
+        return self._submit("prober", call)
+
+    def behind_analyser(self, call: Callable[[], T]) -> Future[T]:
+        """Starts a call in the analyser's thread, after those that are under way there."""
+        return self._submit("analyser" if self._analyser_is_apart else "prober", call)
 
     def identities(self) -> dict[str, protocols.Identity]:
         return {name: instrument.identify() for name, instrument in self.instruments.items()}
 
     def close(self) -> None:
-        if self._background:
-            self._background.close()
+        for thread in self._threads.values():
+            thread.close()
         for instrument in self.instruments.values():
             with suppress(InstrumentError):
                 instrument.close()
+
+    def _submit(self, thread: str, call: Callable[[], T]) -> Future[T]:
+        if thread not in self._threads:
+            self._threads[thread] = Background()
+        future = self._threads[thread].submit(call)
+        if self._shares_a_link:
+            future.exception()  # a link serves one thread at a time
+        return future
 
     def _take_parts(self) -> None:
         bench, found = self.bench, self.instruments

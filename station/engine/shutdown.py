@@ -63,12 +63,14 @@ class Shutdown:
     def run(self) -> tuple[str, ...]:
         """Switches RF off and ramps every source down and off. Gives what may be live, and never raises."""
         bench = self.rig.bench
-        # This follows any call that the engine stopped waiting for, so none is under way once it is done.
-        rf_off = self.rig.aside(partial(_attempt, self._rf_off))
+        # These follow any call that the engine stopped waiting for, so none is under way once they are done.
+        rf_off = self.rig.behind_analyser(partial(_attempt, self._rf_off))
+        prober_is_free = self.rig.aside(lambda: None)
         wait([rf_off], _RF_HEAD_START)
         names = [f"the {terminal} ({bench.channels[terminal].instrument})" for terminal in self._dc_off()]
         if not rf_off.result() and bench.vna and not self._persist(bench.vna.instrument, self._rf_off):
             names.append(f"RF ({bench.vna.instrument})")
+        prober_is_free.result()
         return tuple(names)
 
     def _rf_off(self) -> None:

@@ -40,6 +40,9 @@ class Worklist:
             self._done[index] = 0
             self._cursor = min(self._cursor, index)
 
+    def is_done(self, index: int) -> bool:
+        return bool(self._done[index])
+
     def missing(self, indices: range) -> Iterator[range]:
         """The runs of these points that are not done."""
         for done, group in groupby(indices, self._done.__getitem__):

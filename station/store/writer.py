@@ -2,6 +2,7 @@
 
 import shutil
 import sqlite3
+import threading
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
@@ -9,6 +10,7 @@ from pathlib import Path
 from typing import Self
 
 from extraction.core.notice import Notice
+from extraction.textio.saving import move_into_place
 from station.core.errors import StoreError
 from station.core.measurement import Measurement
 from station.core.paths import DATABASE
@@ -24,10 +26,14 @@ RESERVE_BYTES = 20_000_000
 
 
 class RunWriter:
-    """The one writer of a run, which holds its lock."""
+    """The one writer of a run, which holds its lock. Its transactions may come from any thread.
+
+    `next_number` is what the next point will be stored under.
+    """
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
+        self._turn = threading.Lock()
         with ExitStack() as on_failure:
             self._db = on_failure.enter_context(closing(open_database(folder, writable=True)))
             self._lock = lock_run(folder)
@@ -36,6 +42,8 @@ class RunWriter:
                 [(self._journal_mode,)] = self._db.execute("PRAGMA journal_mode = WAL")
                 self._db.execute("PRAGMA synchronous = FULL")  # a committed point survives a power cut
                 self._grids = dict(self._db.execute("SELECT frequency, id FROM grids"))
+                [(last,)] = self._db.execute("SELECT coalesce(max(number), 0) FROM points")
+                self.next_number: int = last + 1
             on_failure.pop_all()
 
     @classmethod
@@ -46,7 +54,7 @@ class RunWriter:
             with closing(sqlite3.connect(draft)) as db, db:
                 db.executescript(f"BEGIN; {SCHEMA}")
                 db.execute("INSERT INTO run VALUES (?)", [to_json(info)])
-            draft.rename(folder / DATABASE)
+            move_into_place(draft, folder / DATABASE)
         except (OSError, sqlite3.Error) as error:
             raise StoreError(f"{folder}: cannot make the run ({error}). Choose another folder.") from error
         return cls(folder)
@@ -74,6 +82,7 @@ class RunWriter:
             number = self._db.execute(insert, values).lastrowid or 0
             if measurement.void:
                 self._db.execute("INSERT INTO voids VALUES (?, ?)", (number, measurement.void))
+        self.next_number = number + 1
         return number
 
     def void(self, numbers: Iterable[int], reason: str) -> None:
@@ -127,7 +136,7 @@ class RunWriter:
     @contextmanager
     def _transaction(self) -> Iterator[None]:
         try:
-            with self._db:
+            with self._turn, self._db:
                 yield
         except sqlite3.Error as error:
             remedy = "Free some space or mend the disk, then resume the run."

@@ -4,7 +4,7 @@ import time
 
 from extraction.core.errors import InputError
 from extraction.core.notice import Notice
-from station.engine.meter import calibration_change
+from station.engine.measuring.sweeper import calibration_change
 from station.planning.timing import format_age
 from station.store import RunReader
 from station.store.records import Start, analyser_state

@@ -55,7 +55,7 @@ class HandProcedure:
     ) -> None:
         self._sequence, self._inbox, self._publish, self._desk = plan.sequence, inbox, publish, desk
         self.sources = BiasSources(rig, plan.sequence, inbox, publish)
-        self._folder = store.folder
+        self._store = store
         self.meter = Meter(rig, self.sources, inbox, publish, self._warn_once)
         self.positioner = HandPositioner(rig, plan, self.sources, inbox, publish, ask)
         self.planner = HandPlanner(plan.devices[0], rig.bench)
@@ -72,6 +72,9 @@ class HandProcedure:
 
     def doubt(self) -> None:
         self._interrupt("the bench was made safe")
+
+    def catch_up(self) -> None:
+        """By hand, each point is stored before the next begins."""
 
     def advance(self) -> bool:
         if self._interruption:
@@ -99,7 +102,7 @@ class HandProcedure:
 
     def _interrupt(self, why: str) -> None:
         self.sources.distrust()
-        self.meter.forget()
+        self.meter.sweeper.forget()
         self._interruption, self._desk.held = why, None
         self._desk.drop_all(f"not done, as {why}")
 
@@ -218,9 +221,9 @@ class HandProcedure:
 
     def _set_up_analyser(self, step: PlannedStep) -> None:
         assert step.rf is not None
-        self.meter.forget()  # the operator may have had a hand on it
+        self.meter.sweeper.forget()  # the operator may have had a hand on it
         try:
-            self.meter.set_up(step.rf)
+            self.meter.sweeper.set_up(step.rf)
         except LinkError:
             raise
         except InstrumentError as error:
@@ -228,7 +231,7 @@ class HandProcedure:
             raise InputError(f"{error.instrument}: {error.problem}", remedy=remedy) from error
 
     def _corrected(self, measurement: Measurement) -> Sweep:
-        with RunReader(self._folder) as run:
+        with RunReader(self._store.folder) as run:
             return RunCorrection(run).sweep(measurement, None)
 
     def _check(self, role: Role) -> None:
@@ -237,7 +240,7 @@ class HandProcedure:
         self.recorder.unproven.clear()
 
     def _measure(self, point: Point) -> Measurement:
-        step = point.visit.step
+        step, point = point.visit.step, replace(point, number=self._store.next_number)
         measurement, arrival = self.meter.measure(point, self._tester.conducting_vbe)
         if measurement.void:
             self._trip(measurement, "limit", measurement.void, "Check the device.")

@@ -1,7 +1,5 @@
 """Runs on each family and link, with bias tees, and on instruments as others left them."""
 
-import sys
-
 import numpy as np
 import pytest
 
@@ -12,6 +10,7 @@ from station.engine import shutdown
 from station.events import State
 from station.run.simulation import bench_file
 from tests.support import runs
+from tests.support.platforms import not_on_windows
 from tests.support.runs import amperes, step, volts
 
 SMUS = list(SMU_CHANNELS)
@@ -38,7 +37,10 @@ def reference(tmp_path_factory):
 
 @pytest.mark.parametrize(
     ("smu", "vna", "transport"),
-    [*EACH_FAMILY_AND_LINK, *[("keithley2400", "pna", "serial")] * (sys.platform != "win32")],
+    [
+        *EACH_FAMILY_AND_LINK,
+        pytest.param("keithley2400", "pna", "serial", marks=not_on_windows("pseudo-terminals")),
+    ],
 )
 def test_cold_hot_measures_the_same_on_every_family_and_link(
     make_bench, tmp_path, reference, smu, vna, transport

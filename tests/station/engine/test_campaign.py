@@ -17,7 +17,6 @@ def test_faults(tmp_path, seed):
     assert outcome.problems == []
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="SIGKILL")
 def test_kills(tmp_path):
     outcome = campaign.run_with_kills(0, tmp_path, kills=2)
     assert (outcome.kills, outcome.problems) == (2, [])

@@ -63,7 +63,7 @@ def test_an_overflow_is_read_again_and_never_stored_as_a_number(bench, tmp_path)
     once = runs.run(runs.sequence(runs.GUMMEL), bench, tmp_path / "once", overflow(1))
     assert bench.faults.fired["overflow"] == 1
     assert all(abs(r.current) < 0.1 for m in once.stored for r in m.before.values())
-    lasting = runs.run(runs.sequence(runs.GUMMEL), bench, tmp_path / "lasting", overflow(6)).stored[1]
+    lasting = runs.run(runs.sequence(runs.GUMMEL), bench, tmp_path / "lasting", overflow(6)).stored[2]
     assert Flag.OVERFLOW in lasting.flags
     assert math.isnan(lasting.before["base"].current)
 

@@ -116,13 +116,13 @@ def test_resume_refuses_another_instrument(make_bench, tmp_path):
 
 
 def test_a_limit_passed_under_rf_gets_no_sweep(bench, tmp_path, monkeypatch):
-    measure = Keithley2600Channel._measure
+    measure = Keithley2600Channel.reading
 
-    def rectifying(channel, mode):
-        reading = measure(channel, mode)
+    def rectifying(*arguments):
+        reading = measure(*arguments)
         return replace(reading, current=0.05) if "rf" in bench.witness.live() else reading
 
-    monkeypatch.setattr(Keithley2600Channel, "_measure", rectifying)
+    monkeypatch.setattr(Keithley2600Channel, "reading", rectifying)
     run = runs.run(runs.sequence(runs.hot()), bench, tmp_path)
     assert (run.state, bench.witness.sweep_count, bench.witness.live()) == (State.FAILED, 0, [])
     assert "is past its limit" in run.stored[0].void

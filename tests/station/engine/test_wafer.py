@@ -41,7 +41,8 @@ def test_dead_devices_in_a_row_pause_the_run(make_bench, tmp_path):
 
     file = runs.sequence(runs.hot([0.8]), wafer=ROW | {"pause_after_dead": 2})
     run = runs.run(file, bench, tmp_path, runs.on_state(State.PAUSED, look))
-    assert pauses == [("2 dead devices in a row. Check the probes and the device, then resume.", 1)]
+    remedy = "Check the probes, the device and that each channel is on its terminal, then resume."
+    assert pauses == [(f"2 dead devices in a row. {remedy}", 1)]
     assert len(run.stored) == 3
 
 
