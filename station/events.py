@@ -258,6 +258,13 @@ class PowerCompared:
     errors_db: Mapping[str, float]
 
 
+@dataclass(frozen=True, eq=False)
+class Compared:
+    """Several runs or folders, for the console to lay over each other. No run publishes it."""
+
+    comparison: Any
+
+
 @dataclass(frozen=True)
 class AnalysisProgress:
     what: str
@@ -292,6 +299,7 @@ Event = (
     | FilesRead
     | CardExtracted
     | PowerCompared
+    | Compared
     | AnalysisProgress
     | AnalysisEnded
 )

@@ -17,7 +17,7 @@ from extraction.files.device.folders import device_files, entries, existing, is_
 from extraction.files.device.loading import AnyPath, as_paths, load_with, read_device_files, read_dummy
 from extraction.files.device.manifest import is_manifest
 from extraction.files.formats.detection import is_measurement
-from station.analysis.left_out import NOTHING, LeftOut, require_points, without
+from station.analysis.left_out import NOTHING, LeftOut, numbers_in, require_points, without
 from station.core.paths import is_run
 from station.store import RunReader
 
@@ -52,7 +52,7 @@ class FileDevice:
             sweeps=tuple(replace(sweep, point=number) for number, sweep in sweeps),
             notices=self.notices + dataset.notices,
         )
-        require_points(self.left_out, [dataset])
+        require_points(self.left_out, numbers_in(dataset))
         return without(dataset, self.left_out)
 
     def borrowed(self, own: Dataset) -> tuple[Sweep, ...]:
@@ -119,7 +119,9 @@ def _leaving_out(left_out: LeftOut, devices: list[Device], is_one_run: bool) -> 
             device = replace(device, left_out=numbers)
         elif isinstance(device.content, Dataset):
             if not kept or not is_one_run:
-                require_points(numbers, (each.load() for each in (devices if is_one_run else [device])))
+                require_points(
+                    numbers, *(numbers_in(d.load()) for d in (devices if is_one_run else [device]))
+                )
             device = replace(device, content=without(device.content, numbers))
         kept.append(device)
     return kept

@@ -56,7 +56,7 @@ class LeftOut:
                 remedy = f"Put its name first, like {names[0]}:{min(self._own(''))}."
                 raise InputError("a point to leave out does not say of which device it is", remedy=remedy)
             if name and name not in names:
-                remedy = f"There are {first_names(names)}."
+                remedy = f"There are {first_names(names)}." if names else "A number alone is enough."
                 raise InputError(f"there is no device {name!r} to leave a point out of", remedy=remedy)
 
     def _own(self, name: str) -> frozenset[int]:
@@ -72,8 +72,8 @@ def numbers_in(dataset: Dataset) -> set[int]:
     return numbers.union(*(curve.points for curve in curves))
 
 
-def require_points(numbers: Iterable[int], datasets: Iterable[Dataset]) -> None:
-    if unknown := sorted(set(numbers).difference(*map(numbers_in, datasets))):
+def require_points(numbers: Iterable[int], *in_use: set[int]) -> None:
+    if unknown := sorted(set(numbers).difference(*in_use)):
         remedy = "Give the numbers that the console and `extract` show. A standard cannot be left out."
         raise InputError(f"no point {_listed(unknown)} is in use, to be left out", remedy=remedy)
 

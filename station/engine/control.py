@@ -1,6 +1,7 @@
 """The operator's requests, handed from any thread to the engine's."""
 
 import threading
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
@@ -96,7 +97,9 @@ class Inbox:
 
     def sleep(self, seconds: float, *, idle: bool = False, until: Callable[[], bool] = lambda: False) -> None:
         """Waits for the bench, for a time that scales with it."""
-        self.wait(until, seconds * self.time_scale, idle=idle)
+        seconds *= self.time_scale
+        end = time.perf_counter() + seconds  # on Windows, the wait's own clock ticks only every 16 ms
+        self.wait(lambda: until() or time.perf_counter() >= end, seconds, idle=idle)
 
     def wait(self, until: Callable[[], bool], timeout: float | None = None, *, idle: bool = False) -> None:
         with self._changed:

@@ -14,7 +14,7 @@ from drivers.errors import InstrumentError
 from extraction.core.errors import InputError
 from station.core.paths import command_line
 from station.run.session import Session
-from station.ui.commands import EVERYWHERE, LOOKING, MEASURING, PROBING, SAFE_KEY
+from station.ui.commands import EVERYWHERE, IN_A_RUN, PROBING, SAFE_KEY
 from station.ui.ink import printable
 from station.ui.screens.dialogs import Confirm
 from station.ui.screens.help import Help
@@ -30,7 +30,10 @@ log = logging.getLogger(__name__)
 
 
 class Console(App[None]):
-    """With no `feed`, it opens on the start screen. Call `close_feeds` however it ends."""
+    """With no `feed`, it opens on the start screen. Call `close_feeds` however it ends.
+
+    `on_session` is given each further session before it starts.
+    """
 
     TITLE = "hbt-station"
     CSS_PATH = "console.tcss"
@@ -40,15 +43,17 @@ class Console(App[None]):
         Binding("ctrl+z", "make_safe", show=False, priority=True),
         Binding("ctrl+c", "interrupt", show=False, priority=True),
         Binding("t", "toggle_theme", show=False),
-        Binding("f1,question_mark", "help", "Help", key_display="F1"),
-        Binding("q", "quit", show=False),
+        # A footer shows the first key that works, so F1 and ^q only while typing.
+        Binding("question_mark", "help", "Help"),
+        Binding("f1", "help", "Help", key_display="F1"),
+        Binding("q", "quit", "Quit"),
         Binding("ctrl+q", "quit", "Quit", priority=True),
         Binding("ctrl+p", "command_palette", "Commands", show=False, priority=True),
     ]
 
-    def __init__(self, feed: Feed | None = None) -> None:
+    def __init__(self, feed: Feed | None = None, on_session: Callable[[Session], None] | None = None) -> None:
         super().__init__()
-        self.feed = feed
+        self.feed, self._on_session = feed, on_session
         self.opened = [feed] if feed else []
         self.must_stop = False
         self.animation_level = "none"
@@ -118,7 +123,9 @@ class Console(App[None]):
 
     def action_help(self) -> None:
         if not isinstance(self.screen, Help):
-            self.push_screen(Help(is_probing=isinstance(self.feed, ProbeFeed)))
+            self.push_screen(
+                Help("probe" if isinstance(self.feed, ProbeFeed) else "run" if self.feed else "start")
+            )
 
     def action_toggle_theme(self) -> None:
         self.theme = (LIGHT if self.current_theme.dark else DARK).name
@@ -127,7 +134,7 @@ class Console(App[None]):
         for command in EVERYWHERE:
             yield SystemCommand(command.title, command.help, partial(self.run_action, command.action))
         if isinstance(screen, RunScreen | ProbeScreen):
-            for command in PROBING if isinstance(screen, ProbeScreen) else (*MEASURING, *LOOKING):
+            for command in PROBING if isinstance(screen, ProbeScreen) else IN_A_RUN:
                 if screen.check_action(command.name, ()):
                     yield SystemCommand(
                         command.title, command.help, partial(screen.run_action, command.action)
@@ -140,8 +147,15 @@ class Console(App[None]):
         )
 
     def on_start_screen_chosen(self, chosen: StartScreen.Chosen) -> None:
+        self._open(chosen.open)
+
+    def on_steering_resume_wanted(self, wanted: RunScreen.ResumeWanted) -> None:
+        if self.feed:
+            self._open(partial(self.feed.reopened, wanted.again))
+
+    def _open(self, make: Callable[[], Feed]) -> None:
         def open_feed() -> Feed:
-            self.opened.append(chosen.open())
+            self.opened.append(make())
             return self.opened[-1]
 
         if self._opening is None:
@@ -151,7 +165,7 @@ class Console(App[None]):
 
     def on_run_screen_left(self) -> None:
         def leave() -> None:
-            if self.feed:
+            if self.feed and self._opening is None:
                 self._opener.submit(self.feed.close)
                 self.feed = None
                 self.switch_screen(StartScreen())
@@ -161,7 +175,7 @@ class Console(App[None]):
     def _attend(self) -> None:
         if self.must_stop:
             self.exit()
-        elif self._opening and self._opening.done() and isinstance(self.screen, StartScreen):
+        elif self._opening and self._opening.done() and isinstance(self.screen, StartScreen | RunScreen):
             opening, self._opening, self.screen.loading = self._opening, None, False
             self._show_opened(opening)
         elif self._is_leaving and not (self.feed and self.feed.is_measuring):
@@ -175,7 +189,22 @@ class Console(App[None]):
                 log.error("a run could not be opened", exc_info=error)
             self.notify(printable(str(error)), title="Not opened", severity="error", timeout=30, markup=False)
             return
-        self.feed = feed = opening.result()
+        feed = opening.result()
+        if isinstance(feed, SessionFeed) and (command := feed.session.withheld_command):
+            question = f"To call for help, this run names a command: {command}. Let it be run?"
+            self._opening = Future()  # so that F2 still counts, and nothing else is opened meanwhile
+            self.push_screen(Confirm("Allow", question, "Do without"), partial(self._start, feed))
+        else:
+            self._start(feed)
+
+    def _start(self, feed: Feed, allows_command: bool | None = False) -> None:
+        if self.feed:
+            self._opener.submit(self.feed.close)
+        self.feed, self._opening = feed, None
+        if isinstance(feed, SessionFeed) and allows_command:
+            feed.session.allow_command()
+        if isinstance(feed, SessionFeed) and self._on_session:
+            self._on_session(feed.session)
         if feed.control and self._start_paused:
             feed.control.make_safe()
         feed.start()

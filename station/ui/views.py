@@ -1,13 +1,12 @@
 """The views of a run, and the panels that each has room for."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
+from station.ui.layout import MEDIUM, WIDE
 from station.views.board import plots
 from station.views.board.board import Board
-
-MEDIUM = 110
-WIDE = 140
 
 
 @dataclass(frozen=True)
@@ -30,12 +29,22 @@ class View:
     def panels_at(self, width: int) -> set[str]:
         return set(" ".join(self.panels[: 1 + (width >= MEDIUM) + (width >= WIDE)]).split())
 
+    def why_empty(self, board: Board) -> str:
+        if self.source is _overlays and board.comparison:
+            return board.comparison.problem or board.comparison.activity
+        return "Extracting…" if board.awaits_results else self.when_empty
+
+
+def _overlays(board: Board) -> list[plots.Plot]:
+    figures = board.comparison.figures() if board.comparison else []
+    return [plots.Plot(figure.title, figure, partial(replace, figure)) for figure in figures]
+
 
 VIEWS = {
     "run": View(
         "Run",
         "steps, points and elements",
-        ("point steps points elements", "", "gallery warnings"),
+        ("point steps points gallery", "", "elements merits warnings"),
         "points",
         plots.live_plots,
         "Plots appear here as the points are measured.",
@@ -46,7 +55,7 @@ VIEWS = {
         ("point gallery", "elements", ""),
         source=plots.sweep_plots,
         when_empty="This point has no S-parameters. ↑ and ↓ choose another.",
-        has_data=lambda board: board.points.rows,
+        has_data=lambda board: board.points.rows or board.site_results.unlisted,
     ),
     "bias": View(
         "Bias",
@@ -91,7 +100,7 @@ VIEWS = {
     "wafer": View(
         "Wafer",
         "the wafer map and its statistics",
-        ("wafer statistics", "", "elements"),
+        ("wafer statistics", "", "elements merits"),
         "wafer",
         has_data=lambda board: any(step.site.die for step in board.points.steps),
     ),
@@ -107,5 +116,13 @@ ALL_VIEWS = VIEWS | {
         has_data=lambda board: board.correction,
         is_listed=lambda board: board.correction.calibration or board.correction.checks,
     ),
+    "compare": View(
+        "Compare",
+        "this laid over another run or folder, and what changed",
+        ("verdict gallery", "changes", ""),
+        source=_overlays,
+        when_empty="= chooses a run or a folder to compare with.",
+        is_listed=lambda board: board.comparison,
+    ),
 }
-KEYS = {name: str(number % 10) for number, name in enumerate(ALL_VIEWS, start=1)}
+KEYS = {name: str(number % 10) for number, name in enumerate(ALL_VIEWS, start=1)} | {"compare": "="}

@@ -1,5 +1,7 @@
 """A made-up run, told to the console as events. No simulator or fit has a part in it, so it never varies."""
 
+from itertools import count
+
 import numpy as np
 
 from drivers.protocols import Calibration, Reading
@@ -53,6 +55,7 @@ def scripted_feed(title="map · bench 2 · L7 / W3"):
 
 
 def _events(plan):
+    numbers = count(1)
     yield events.StateChanged(events.State.RUNNING)
     yield events.OutputsChanged(live=True)
     yield events.CalibrationRead(Calibration("on", "LRRM"))
@@ -66,12 +69,12 @@ def _events(plan):
             continue
         points = []
         for index in visit.indices[: 7 if visit.number == 4 else None]:
-            point = _point(index + 1, plan[index].setpoint.levels["base"], 1 + 0.037 * visit.number)
+            point = _point(next(numbers), plan[index].setpoint.levels["base"], 1 + 0.037 * visit.number)
             bias = point.bias
             read = {"base": Reading(bias.vbe, bias.ib, False), "collector": Reading(bias.vce, bias.ic, False)}
             place = index, visit.number, site, 0, "hot", Role.HOT, 0, 0.0
             yield events.BiasRead(read)
-            yield events.PointStored(Measurement(*place, before=read, number=index + 1))
+            yield events.PointStored(Measurement(*place, before=read, number=point.point))
             points.append(point)
         figures = {"rbx": _regression()}
         yield events.SiteExtracted(

@@ -14,11 +14,14 @@ from station.analysis.lot import attempt
 from station.analysis.result_files import ResultFiles
 from station.analysis.subject import find_subject
 from station.core.paths import is_run
-from station.events import AnalysisProgress, FilesRead, Listener, SiteExtracted
+from station.events import AnalysisProgress, Compared, FilesRead, Listener, SiteExtracted
 from station.store import RunReader
 
 
 def run_job(job: Job, publish: Listener) -> None:
+    if job.compares:
+        _compare(job, publish)
+        return
     if len(job.paths) == 1 and is_run(job.paths[0]):
         with RunReader(job.paths[0]) as run:
             info, options = run.info, job.options or run.info.options
@@ -35,6 +38,15 @@ def run_job(job: Job, publish: Listener) -> None:
         publish(AnalysisProgress(f"joint fit {site}".strip(), 0.0))
         if error := attempt(partial(_tell, stages, subject.recipe, bool(job.vbic)), device).error:
             stages.conclude(SiteAnalysis(failed_device(site, error)))
+
+
+def _compare(job: Job, publish: Listener) -> None:
+    from station.analysis.comparison.compare import compare_paths
+
+    def progress(what: str, fraction: float) -> None:
+        publish(AnalysisProgress(what, fraction))
+
+    publish(Compared(compare_paths(job.paths, job.options, vbic=job.vbic, jobs=1, progress=progress)))
 
 
 def _tell(

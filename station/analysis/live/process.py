@@ -1,9 +1,7 @@
 """The station's end of an extraction that runs in a child process."""
 
-import os
 import pickle
 import subprocess
-import sys
 import threading
 from collections.abc import Sequence
 from contextlib import suppress
@@ -13,24 +11,22 @@ from pathlib import Path
 from extraction.core.notice import Notice
 from extraction.smallsignal.options import Options
 from station.analysis.left_out import NOTHING, LeftOut
+from station.core.children import start_in_background
 from station.events import AnalysisEnded, Listener, Noticed
 
-if sys.platform == "win32":
-    # A hidden console of its own: Ctrl-Break and closing the window reach every process that shares one.
-    _WINDOWS_FLAGS = subprocess.CREATE_NO_WINDOW | subprocess.BELOW_NORMAL_PRIORITY_CLASS
-else:
-    _WINDOWS_FLAGS = 0
+_WORKER = "station.analysis.live.worker"
 
 
 @dataclass(frozen=True)
 class Job:
-    """None for `options` or `vbic` means the run's own choice."""
+    """None for `options` or `vbic` means the run's own choice. A job that `compares` has several paths."""
 
     paths: tuple[Path, ...]
     options: Options | None = None
     vbic: bool | None = None
     writes_results: bool = False
     left_out: LeftOut = NOTHING
+    compares: bool = False
 
 
 class AnalysisProcess:
@@ -45,8 +41,9 @@ class AnalysisProcess:
         vbic: bool | None = None,
         writes_results: bool = False,
         left_out: LeftOut = NOTHING,
+        compares: bool = False,
     ) -> None:
-        self._job = Job(tuple(map(Path, paths)), options, vbic, writes_results, left_out)
+        self._job = Job(tuple(map(Path, paths)), options, vbic, writes_results, left_out, compares)
         self._listener = listener
         self._thread = threading.Thread(target=self._relay, name="analysis", daemon=True)
         self._process: subprocess.Popen[bytes] | None = None
@@ -58,17 +55,8 @@ class AnalysisProcess:
             self._listener(AnalysisEnded())
             return
         try:
-            self._process = subprocess.Popen(
-                [sys.executable, "-P", "-m", "station.analysis.live.worker"],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.DEVNULL,
-                # The matrices are small, and spare cores belong to the engine. Plugins are slow to look for.
-                env={"OPENBLAS_NUM_THREADS": "1", "PYDANTIC_DISABLE_PLUGINS": "1", **os.environ},
-                # Ctrl-C is for the station: after it, results are still to be written.
-                start_new_session=True,
-                creationflags=_WINDOWS_FLAGS,
-            )
+            pipe, nowhere = subprocess.PIPE, subprocess.DEVNULL
+            self._process = start_in_background(_WORKER, stdin=pipe, stdout=pipe, stderr=nowhere)
         except OSError as error:
             self._report_failure(str(error))
             self._listener(AnalysisEnded())

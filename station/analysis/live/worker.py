@@ -18,8 +18,6 @@ def main() -> None:
     gc.set_threshold(50_000)  # starting makes many objects and little garbage
     job: Job = pickle.load(sys.stdin.buffer)
     channel, sys.stdout = sys.stdout.buffer, sys.stderr
-    if hasattr(os, "nice"):
-        os.nice(5)
     if not job.writes_results:
         threading.Thread(target=_end_with_parent, args=[detached_input()], daemon=True).start()
 

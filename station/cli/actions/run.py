@@ -1,7 +1,7 @@
 """Taking a session through to its end, in the console or headless, and giving the exit status."""
 
 import sys
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import partial
 
 from extraction.core.errors import InputError
@@ -9,13 +9,14 @@ from station.cli.terminal.headless import Headless
 from station.cli.terminal.output import discard_output
 from station.cli.terminal.probing import ProbeLines
 from station.cli.terminal.summary import Summary, print_ending
+from station.core.streams import is_interactive
 from station.events import State
 from station.run.probe.session import ProbeSession
 from station.run.session import Session
 
 
 def has_console(headless: bool) -> bool:
-    return not headless and sys.stdin.isatty() and sys.stdout.isatty()
+    return not headless and is_interactive()
 
 
 def simulated_pace(time_scale: float | None, in_console: bool) -> float:
@@ -29,11 +30,18 @@ def same_wafer_prompt(labels: Mapping[str, str]) -> str:
 
 def conduct(session: Session, *, in_console: bool, yes: bool) -> int:
     summary, unattended = Summary(session), False
+
+    def follow(later: Session) -> None:
+        """The console can take the run up again, and it is the last ending that counts."""
+        nonlocal session, summary
+        if later.folder.resolve() == session.folder.resolve():
+            session, summary = later, Summary(later)
+
     with session:
         if in_console:
             from station.ui.launch import run_in_console
 
-            run_in_console(session)
+            run_in_console(session, follow)
         else:
             # The simulated prober moves itself, so its prompts need no answer.
             headless = Headless(session, confirms=yes or session.has_own_simulation)
@@ -71,7 +79,10 @@ def conduct_probing(session: ProbeSession, *, in_console: bool) -> int:
 def run_console() -> int:
     from station.ui.launch import open_console
 
-    sessions = open_console()
+    return report_endings(open_console())
+
+
+def report_endings(sessions: Sequence[Session]) -> int:
     for session in sessions:
         print_ending(session)
     return _exit_status(sessions[-1]) if sessions else 0

@@ -1,7 +1,7 @@
 """The keys, the views and what the signs mean."""
 
 from collections.abc import Iterable
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 from rich.table import Table
 from rich.text import Text
@@ -10,7 +10,7 @@ from textual.binding import Binding, BindingType
 from textual.containers import VerticalScroll
 from textual.widgets import Static
 
-from station.ui.commands import EVERYWHERE, LOOKING, MEASURING, PROBING, Command
+from station.ui.commands import EVERYWHERE, FINISHING, LOOKING, MEASURING, PROBING, STARTING, Command
 from station.ui.ink import style_of
 from station.ui.screens.dialogs import Dialog
 from station.ui.views import ALL_VIEWS, KEYS
@@ -18,10 +18,10 @@ from station.ui.views import ALL_VIEWS, KEYS
 _OTHER_KEYS = (
     ("Ctrl-C", "Stop", "Make safe and ask to quit; a second one quits"),
     ("Ctrl-P", "Commands", "Find any command by name"),
-    ("Tab", "Next panel", "Enter on an element plots it"),
+    ("Tab", "Next panel", "On an element, Enter plots it and h holds it"),
 )
 _SIGNS = (
-    ("o x + *", "Measured", "The model is the line. Markers crowd where the two part"),
+    ("⣿ a b", "Measured", "The model is the line. A letter names a curve in the legend"),
     ("◆", "Chosen", "The point on show"),
     ("weak", "Status", "The data barely determines the value"),
     ("assumed", "Status", "Not taken from this data"),
@@ -32,22 +32,24 @@ _SIGNS = (
 
 
 class Help(Dialog[None]):
-    BINDINGS: ClassVar[list[BindingType]] = [Binding("q,question_mark", "answer(None)")]
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("q,question_mark,f1", "answer(None)")]
 
-    def __init__(self, *, is_probing: bool = False) -> None:
+    def __init__(self, screen: Literal["start", "run", "probe"]) -> None:
         super().__init__()
-        self._is_probing = is_probing
+        self._of = screen
 
     def compose(self) -> ComposeResult:
-        sections = {
-            "Everywhere": (*_rows(EVERYWHERE), *_OTHER_KEYS),
-            "Measuring": _rows(MEASURING),
-            "Views": tuple((KEYS[name], v.title, v.meaning) for name, v in ALL_VIEWS.items()),
-            "Looking": _rows(LOOKING),
-            "Signs": _SIGNS,
-        }
-        if self._is_probing:
-            sections = {"Probing": _rows(PROBING), "Everywhere": (*_rows(EVERYWHERE), *_OTHER_KEYS[:2])}
+        sections = {"Starting": _rows(STARTING)} if self._of == "start" else {"Probing": _rows(PROBING)}
+        sections["Everywhere"] = (*_rows(EVERYWHERE), *_OTHER_KEYS[:2])
+        if self._of == "run":
+            sections = {
+                "Everywhere": (*_rows(EVERYWHERE), *_OTHER_KEYS),
+                "Measuring": _rows(MEASURING),
+                "Finishing": _rows(FINISHING),
+                "Views": tuple((KEYS[name], v.title, v.meaning) for name, v in ALL_VIEWS.items()),
+                "Looking": _rows(LOOKING),
+                "Signs": _SIGNS,
+            }
         dark = self.app.current_theme.dark
         table = Table.grid(padding=(0, 2))
         for title, rows in sections.items():

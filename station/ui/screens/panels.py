@@ -3,18 +3,20 @@
 import time
 
 from textual.app import ComposeResult
-from textual.containers import Horizontal, Vertical
-from textual.screen import Screen
+from textual.containers import Container
+from textual.geometry import Region
 
 from station.events import State
 from station.run.log import LOG_FILE
-from station.ui.views import ALL_VIEWS, MEDIUM, WIDE
+from station.ui.layout import TABLES, WIDE, lay_out
+from station.ui.screens.plotting import Plotting
+from station.ui.views import ALL_VIEWS
 from station.ui.widgets.banner import Banner
 from station.ui.widgets.bars import Hints, Tabs
+from station.ui.widgets.changes import Changes, Verdict
 from station.ui.widgets.correction import CorrectionFacts
 from station.ui.widgets.drawn import Drawn
 from station.ui.widgets.elements import CardTable, Elements, Merits, PowerErrors
-from station.ui.widgets.gallery import Gallery
 from station.ui.widgets.messages import LatestWarning, RunLog, Warnings
 from station.ui.widgets.points import PointLine, Points, Steps
 from station.ui.widgets.status import StatusLines
@@ -28,25 +30,24 @@ _DRAIN = 0.02  # s of taking in events, after which waiting keys get their turn
 _PLOT_SHARE = 0.03
 _PLOT_PERIODS = 0.45, 2.0  # s, least and most
 _UNATTENDED = State.STARTING, State.RUNNING, State.STOPPING
-_MOST_STEP_ROWS = 13
-_LIST_WIDTH, _TABLE_WIDTH, _REFERENCE_WIDTH = 41, 39, 10
+_FRAME, _REFERENCE_WIDTH = 2, 10
+_BARS = {"status", "banner", "tabs", "hints"}
 
 
-class Panels(Screen[None]):
-    AUTO_FOCUS = ""
-
+class Panels(Plotting):
     def __init__(self, feed: Feed) -> None:
-        super().__init__()
-        self.feed, self.board = feed, feed.board
-        self.view = "run"
+        super().__init__(feed.board)
+        self.feed = feed
+        self.view = "compare" if self.board.comparison else "run"
         self.shows_table = False
-        self.wafer = WaferView(self.board)
-        self.gallery = Gallery(self.board)
+        self.wafer = WaferView(self.board, feed.info.specs if feed.info else ())
+        self.elements = Elements(self.board, "elements")
         self._status = StatusLines(self.board, feed.folder, in_control=feed.control is not None)
         self._banner = Banner(self.board, feed.folder, in_control=feed.control is not None)
         self._tabs = Tabs(self.board, "tabs")
-        self._panels: list[Drawn] = []
-        self._arranged: object = None
+        self._panels: dict[str, Drawn] = {}
+        self._places: dict[str, Region] = {}
+        self._heights: dict[str, int] = {}
         self._called: object = None
         self._has_news = self._are_plots_stale = self._is_catching_up = False
         self._plotted = 0.0
@@ -58,38 +59,38 @@ class Panels(Screen[None]):
         yield self._tabs
         yield PointLine(board, "point")
         yield PowerErrors(board, "power")
-        with Horizontal(id="body"):
-            yield Vertical(Steps(board, "steps"), Points(board, "points"), id="left")
-            with Vertical(id="centre"):
-                yield self.gallery
-                yield WaferMap(board, self.wafer)
-                yield Warnings(board, "warnings")
-                yield RunLog(board, self.feed.folder and self.feed.folder / LOG_FILE)
+        yield Verdict(board, "verdict")
+        with Container(id="panels"):
+            yield Steps(board, "steps")
+            yield Points(board, "points")
+            yield self.gallery
+            yield WaferMap(board, self.wafer)
+            yield Warnings(board, "warnings")
+            yield RunLog(board, self.feed.folder and self.feed.folder / LOG_FILE)
             yield WaferStatistics(board, self.wafer)
             yield CardTable(board, "card")
             yield CorrectionFacts(board, "correction")
             yield Merits(board, "merits")
-            yield Elements(board, "elements")
+            yield self.elements
+            yield Changes(board, "changes")
         yield LatestWarning(board, "latest")
         yield Hints(board, lambda action: bool(self.check_action(action, ())))
 
     def on_mount(self) -> None:
-        self._panels = list(self.query(Drawn))
+        self._panels = {str(panel.id): panel for panel in self.query(Drawn)}
         self.set_interval(_TICK, self._tick)
         self.take_in()
         self.redraw()
 
-    def on_resize(self) -> None:
-        self.redraw()
-
-    def on_drawn_changed(self) -> None:
+    def action_view(self, name: str) -> None:
+        self.view, self.gallery.is_zoomed, self.shows_table = name, False, False
         self.redraw()
 
     def redraw(self, *, plots: bool = True) -> None:
         self._arrange()
         if self.gallery.display and self.view in ("run", "sweep"):
             self.feed.fetch_sweep()
-        for panel in self._panels:
+        for panel in self._panels.values():
             if plots or panel is not self.gallery:
                 panel.redraw()
         if plots:
@@ -100,7 +101,8 @@ class Panels(Screen[None]):
         least, most = _PLOT_PERIODS
         period = min(most, max(least, self.gallery.cost / _PLOT_SHARE))
         plots_due = self._are_plots_stale and time.monotonic() - self._plotted >= period
-        if self._has_news or plots_due or self.view == "log":
+        is_soaking = self.board.engine and self.board.engine.soak_left is not None
+        if self._has_news or plots_due or is_soaking or self.view == "log":
             self._has_news = False
             self.redraw(plots=plots_due)
 
@@ -126,72 +128,75 @@ class Panels(Screen[None]):
         self.take_in()
 
     def _arrange(self) -> None:
-        """Shows the panels of the view. Laying out is slow, so it is done only when something changed."""
-        width = self.app.size.width
-        names = self._panels_in_sight(width)
-        heights = {panel: panel.rows_needed(width) for panel in (self._status, self._banner)}
-        steps = min(len(self.board.points.steps), _MOST_STEP_ROWS)
-        has_reference = (
-            self.board.reference is not None and width >= _LIST_WIDTH + _TABLE_WIDTH + _REFERENCE_WIDTH
-        )
-        arrangement = self.view, names, heights, steps, has_reference
-        if arrangement == self._arranged:
+        """Shows the panels of the view. Laying out is slow, so only what has changed is touched."""
+        if not self._panels:
             return
-        is_new_view = self._tabs.current != self.view or self._arranged is None
-        self._arranged, self._tabs.current = arrangement, self.view
-        view = ALL_VIEWS[self.view]
+        (width, height), view = self.app.size, ALL_VIEWS[self.view]
+        names = self._panels_in_sight(width)
+        framed = {name for name in names if self._panels[name].parent is not self}
+        heights = {name: self._panels[name].rows_needed(width) for name in names - framed}
+        needs = {name: self._panels[name].rows_needed(self._room_of(name)) + _FRAME for name in framed}
+        has_reference = self.board.reference is not None and (width >= WIDE or "points" not in names)
+        places = lay_out(
+            needs, width, max(0, height - sum(heights.values())), extra=_REFERENCE_WIDTH * has_reference
+        )
+        is_new_view = self._tabs.current != self.view or not self._heights
+        if (places, heights) == (self._places, self._heights) and not is_new_view:
+            return
+        self._places, self._heights, self._tabs.current = places, heights, self.view
         if view.source:
-            self.gallery.show(view.source, view.when_empty)
-        for bar, height in heights.items():
-            bar.styles.height = height
-        for panel in self._panels:
-            panel.display = panel.id in names
-        self.query_one("#left").display = "steps" in names
-        self.query_one("#centre").display = has_centre = bool(names & {"gallery", "wafer", "warnings"})
-        side = _TABLE_WIDTH + _REFERENCE_WIDTH * has_reference
-        self.query_one("#left").styles.width = _LIST_WIDTH if has_centre else "1fr"
-        self.query_one("#elements").styles.width = side if has_centre or "steps" in names else "1fr"
-        self.query_one("#merits").styles.width = _TABLE_WIDTH + 2 if has_centre else "1fr"
-        self.query_one("#correction").styles.width = _TABLE_WIDTH + 5 if has_centre else "1fr"
-        self.query_one("#card").styles.width = _TABLE_WIDTH + 2 if has_centre else "1fr"
-        self.query_one("#steps").styles.height = max(1, steps) + 3
-        self.query_one("#warnings").styles.height = "20%" if "gallery" in names else "1fr"
+            self.gallery.show(view.source, view.why_empty)
+        for name, panel in self._panels.items():
+            panel.display = name in names
+            if name in heights:
+                panel.styles.height = heights[name]
+            elif place := places.get(name):
+                panel.styles.offset, panel.styles.width, panel.styles.height = place.offset, *place.size
         if is_new_view or not (self.focused and self.focused.id in names):
-            first = view.focus or next(
-                iter(names & {"elements", "card", "merits", "correction"} if not has_centre else ()), ""
-            )
-            self.set_focus(
-                next((panel for panel in self._panels if panel.id == first and panel.display), None)
-            )
+            first = view.focus or next(iter(names & set(TABLES) if "gallery" not in names else ()), "")
+            self.set_focus(self._panels[first] if first in names else None)
+
+    def _room_of(self, name: str) -> int:
+        """The columns that a panel's text is wrapped to."""
+        return self._places[name].width if name in self._places else self.app.size.width
 
     def _panels_in_sight(self, width: int) -> set[str]:
         names = ALL_VIEWS[self.view].panels_at(width)
         if self.shows_table and self.has_hidden_table:
-            names = names - {"gallery"} | (ALL_VIEWS[self.view].panels_at(WIDE) - names)
+            names = names - {"gallery"} | self._hidden_tables()
         if self.gallery.is_zoomed and "gallery" in names:
-            names &= {"gallery", "point"}
-        if not self.board.engine:
-            names -= {"log"}
+            names &= {"gallery", "point", "verdict"}
+        names -= self._empty_panels()
         if "gallery" in names and not self.board.findings():
             names -= {"warnings"}
-        names -= self._empty_tables()
         if "wafer" in names and not self.wafer.layer().dies:
             names = {"wafer"}
-        return (
-            names | {"status", "banner", "tabs", "hints"} | ({"latest"} if "warnings" not in names else set())
-        )
+        return names | _BARS | ({"latest"} if "warnings" not in names else set())
 
-    def _empty_tables(self) -> set[str]:
-        contents = {"card": self.board.results.cards, "merits": self.board.site_results.merits}
-        return {
-            name
-            for name, content in (contents | {"correction": self.board.correction}).items()
-            if not content
+    def _empty_panels(self) -> set[str]:
+        """By the whole run, so that the layout holds still from one die to the next."""
+        board, comparing = self.board, self.board.comparison
+        sites = [*board.results.sites.values(), *board.own_results.sites.values()]
+        has_circuit = any(found.extrinsic for found in sites)
+        contents = {
+            "log": board.engine,
+            "card": board.results.cards,
+            "correction": board.correction,
+            "elements": has_circuit,
+            "merits": any(found.merits for found in sites) and (self.view == "dc" or not has_circuit),
+            "changes": comparing and comparing.result,
+            "verdict": comparing and comparing.result,
+            "points": board.points.steps,
+            "steps": board.points.steps,
         }
+        return {name for name, content in contents.items() if not content}
+
+    def _hidden_tables(self) -> set[str]:
+        view = ALL_VIEWS[self.view]
+        added = view.panels_at(WIDE) - view.panels_at(self.app.size.width) if view.source else set()
+        return added & set(TABLES) - self._empty_panels()
 
     @property
     def has_hidden_table(self) -> bool:
         """Whether the view has a table that the terminal is too narrow to show beside the plot."""
-        view = ALL_VIEWS[self.view]
-        added = view.panels_at(MEDIUM) - view.panels_at(0) - self._empty_tables()
-        return self.app.size.width < MEDIUM and bool(added)
+        return bool(self._hidden_tables())

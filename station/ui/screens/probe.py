@@ -4,10 +4,10 @@ from collections.abc import Callable
 from functools import partial
 from typing import ClassVar
 
+from textual import events
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, Vertical
-from textual.screen import Screen
 
 from station.engine.probe.requests import Gummel, Land, Nudge, Request
 from station.events import State
@@ -15,14 +15,14 @@ from station.planning.by_hand import BaseBy, HandBias
 from station.run.probe.commands import STARTER_FILE, Command, Watch, Write
 from station.run.probe.replies import LAST_CALL
 from station.ui.commands import PROBING
+from station.ui.layout import MEDIUM
 from station.ui.screens.dialogs import Ask, Confirm
+from station.ui.screens.plotting import PLOT_ACTIONS, Plotting
 from station.ui.screens.probe_forms import BiasForm, GummelForm
 from station.ui.screens.run import RunScreen
-from station.ui.views import MEDIUM
 from station.ui.widgets.banner import Banner
 from station.ui.widgets.bars import KeyHints
 from station.ui.widgets.drawn import Drawn
-from station.ui.widgets.gallery import Gallery
 from station.ui.widgets.probe import Gauges, Journal, LimitsPanel, ProbeStatus
 from station.views.board.probe import ProbeFeed
 
@@ -33,22 +33,15 @@ _FRAME = 2
 _TALL = 32  # rows, from which the journal fits under the readings
 _NEEDS_BIAS = ("nudge", "sweep", "keep")
 _NEEDS_PROBER = ("land", "lift")
-_NEEDS_NOTHING = ("leave", "turn", "zoom")
+_NEEDS_NOTHING = ("leave", *PLOT_ACTIONS)
 
 
-class ProbeScreen(Screen[None]):
-    AUTO_FOCUS = ""
-    BINDINGS: ClassVar[list[BindingType]] = [
-        *(Binding(command.keys, command.action, command.title) for command in PROBING),
-        Binding("down", "nudge(-1, 0)"),
-        Binding("left", "nudge(0, -1)"),
-        Binding("left_square_bracket", "turn(-1)"),
-    ]
+class ProbeScreen(Plotting):
+    BINDINGS: ClassVar[list[BindingType]] = [Binding(c.keys, c.action, c.title) for c in PROBING]
 
     def __init__(self, feed: ProbeFeed) -> None:
-        super().__init__()
+        super().__init__(feed.board)
         self.feed, self._session, self._desk = feed, feed.session, feed.session.desk
-        self.gallery = Gallery(feed.board)
         self._status, self._limits = ProbeStatus(feed), LimitsPanel(feed)
         self._banner = Banner(feed.board, feed.folder, in_control=True)
         self._hints = KeyHints(feed.board, PROBING, self._is_enabled)
@@ -69,19 +62,19 @@ class ProbeScreen(Screen[None]):
         yield self._hints
 
     def on_mount(self) -> None:
-        landing = "l lands the probes" if self._session.bench.prober else "Land the probes"
-        steps = f"{landing}. Then c checks the contact, g takes a Gummel plot, and v, b or i set a bias."
-        self.gallery.show(self.feed.plots, steps)
+        landing = "L lands the probes" if self._session.bench.prober else "Land the probes"
+        steps = f"{landing}. Then C checks the contact, G takes a Gummel plot, and V, B or I set a bias."
+        self.gallery.show(self.feed.plots, lambda _: steps)
         self.set_interval(_TICK, self._tick)
 
-    def on_resize(self) -> None:
-        self.redraw()
-
-    def on_drawn_changed(self) -> None:
-        self.redraw()
-
-    def on_key(self) -> None:
+    def on_key(self, event: events.Key) -> None:
         self._desk.touch()
+        is_free = not any(event.key in command.keys.split(",") for command in PROBING)
+        shifted = next((c for c in PROBING if c.keys in (event.key.upper(), f"shift+{event.key}")), None)
+        if shifted and is_free:
+            self.notify(
+                f"{shifted.title} is {shifted.shown}: what acts on the device needs Shift.", timeout=3
+            )
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         """A key is not queued behind a request, so one that is held down cannot run ahead of the readings."""
@@ -128,14 +121,6 @@ class ProbeScreen(Screen[None]):
     def action_type(self) -> None:
         question = "Such as land open, open, land short, short, land device, or ic 2 mA vce 1 V:"
         self.app.push_screen(Ask("Command", question, self._session.read), self._then("Working"))
-
-    def action_turn(self, by: int) -> None:
-        self.gallery.turn(by)
-        self.redraw()
-
-    def action_zoom(self) -> None:
-        self.gallery.is_zoomed ^= True
-        self.redraw()
 
     def action_leave(self) -> None:
         """The screen stays until the outputs are known to be off."""

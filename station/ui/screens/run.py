@@ -1,7 +1,5 @@
-"""What the keys of the run screen do."""
+"""The run screen: which keys do something now, and those that look around."""
 
-from collections.abc import Callable
-from dataclasses import replace
 from typing import ClassVar
 
 from textual.binding import Binding, BindingType
@@ -9,20 +7,20 @@ from textual.message import Message
 
 from extraction.core.errors import InputError
 from extraction.smallsignal.names import LABELS
-from station.engine.control import Control
-from station.events import State, VisitStarted
-from station.ui.commands import LOOKING, MEASURING
-from station.ui.screens.dialogs import Ask, Confirm
-from station.ui.screens.panels import Panels
-from station.ui.screens.reextract import Reextract, Reextraction
+from station.events import State
+from station.ui.commands import IN_A_RUN
+from station.ui.screens.dialogs import Ask
+from station.ui.screens.finishing import Finishing
+from station.ui.screens.plotting import PLOT_ACTIONS
+from station.ui.screens.steering import UNDER_WAY, Steering
 from station.ui.views import KEYS
 from station.ui.widgets.elements import Elements
 
 
-class RunScreen(Panels):
+class RunScreen(Steering, Finishing):
     BINDINGS: ClassVar[list[BindingType]] = [
-        *(Binding(command.keys, command.action, command.title) for command in (*MEASURING, *LOOKING)),
-        *(Binding(key, f"view('{name}')") for name, key in KEYS.items()),
+        *(Binding(command.keys, command.action, command.title) for command in IN_A_RUN),
+        *(Binding(key, f"view('{name}')") for name, key in KEYS.items() if key.isdecimal()),
         Binding("pageup", "step_point(-10)"),
         Binding("pagedown", "step_point(10)"),
     ]
@@ -30,68 +28,39 @@ class RunScreen(Panels):
     class Left(Message):
         """The operator wants the start screen."""
 
-    _answered: int | None = None
-
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
-        engine, row, steps = self.board.engine, self.board.row, self.board.points.steps
+        board = self.board
+        if action in PLOT_ACTIONS:
+            return self.gallery.display and self.gallery.has_plots
+        engine, steps = board.engine, board.points.steps
         state = engine.state if engine and self.feed.is_measuring else None
-        is_under_way = state in (State.RUNNING, State.WAITING, State.PAUSED)
-        visit = engine.visit if engine and is_under_way else None
-        has_plots = action in ("turn", "zoom") and self.gallery.display and self.gallery.has_plots
+        visit = engine.visit if engine and state in UNDER_WAY else None
+        has_row = action in ("measure_again", "leave_out") and board.row is not None
+        has_sites = len(board.comparison.groups) > 1 if board.comparison and self.view == "compare" else None
         return {
-            "carry_on": state in (State.WAITING, State.PAUSED),
+            "carry_on": state in (State.WAITING, State.PAUSED)
+            or bool(state and engine and engine.soak_left is not None),
             "pause": state in (State.STARTING, State.RUNNING),
-            "abort": is_under_way or state is State.STARTING,
+            "abort": state in UNDER_WAY or state is State.STARTING,
             "skip_step": visit is not None,
             "skip_die": visit is not None and visit.site.die is not None,
-            "measure_again": is_under_way and row is not None,
+            "measure_again": has_row and (state in UNDER_WAY or self.feed.can_reopen),
+            "resume": self.feed.can_reopen and bool(engine and engine.state is not State.DONE),
             "leave": state is None,
-            "follow": not self.board.is_following,
-            "step_site": bool(steps) and steps[0].site != steps[-1].site,
-            "turn": has_plots,
-            "zoom": has_plots,
+            "follow": not board.is_following,
+            "step_site": bool(steps) and steps[0].site != steps[-1].site if has_sites is None else has_sites,
             "next_axis": self.view == "bias",
             "next_result": self.view == "wafer",
             "swap_table": self.has_hidden_table,
+            "hold": board.site in board.own_results.sites
+            and bool(board.own_results.sites[board.site].extrinsic),
+            "leave_out": has_row,
+            "write": bool(self.feed.paths and (board.points.rows or board.own_results.sites)),
+            "compare": bool(self.feed.paths),
         }.get(action, True)
-
-    def action_carry_on(self) -> None:
-        engine = self.board.engine
-        if engine and engine.state is State.PAUSED:
-            self._control.resume()
-        # Once per prompt shown: a key pressed twice must not answer the next one unseen.
-        elif engine and self._answered != engine.changes:
-            self._answered = engine.changes
-            self._control.confirm()
-
-    def action_pause(self) -> None:
-        self._control.pause()
-        self.notify("Pausing after this point.", timeout=2)
-
-    def action_abort(self) -> None:
-        question = "Ramp down and end the run? All measured points are kept, and it can be resumed."
-        self._confirm("Abort", question, self._control.abort)
-
-    def action_skip_step(self) -> None:
-        self._skip(
-            "Skip step", self._control.skip_step, lambda visit: f"{visit.site} {visit.step_name}".strip()
-        )
-
-    def action_skip_die(self) -> None:
-        self._skip("Skip die", self._control.skip_die, lambda visit: str(replace(visit.site, subsite=None)))
-
-    def action_measure_again(self) -> None:
-        row, plan = self.board.row, self.board.plan
-        if row and plan and (index := row.index) is not None:
-            question = f"Measure {plan[index]} again? Both are kept, and the later is used."
-            self._confirm("Measure again", question, lambda: self._control.measure_again(index))
 
     def action_leave(self) -> None:
         self.post_message(self.Left())
-
-    def action_view(self, name: str) -> None:
-        self.view, self.gallery.is_zoomed, self.shows_table = name, False, False
-        self.redraw()
 
     def action_step_point(self, by: int) -> None:
         place = self.board.place
@@ -100,34 +69,31 @@ class RunScreen(Panels):
 
     def action_step_site(self, by: int) -> None:
         sites, site = self.board.sites(), self.board.site
-        if sites:
+        if self.board.comparison and self.view == "compare":
+            self.board.comparison.step(by)
+        elif sites:
             self.board.choose_site(sites[(sites.index(site) + by) % len(sites) if site in sites else 0])
-            self.redraw()
+        self.redraw()
 
     def action_go_to(self) -> None:
         def read(text: str) -> int:
-            count = len(self.board.points.rows)
-            if not (text.isdecimal() and len(text) < 10 and 1 <= int(text) <= count):
-                raise InputError(f"there is no point {text!r}", remedy=f"So far there are {count}.")
-            return int(text)
+            number = text.removeprefix("#")
+            points, is_number = self.board.points, number.isdecimal() and len(number) < 10
+            if not is_number or (place := points.find(int(number), self.board.site)) is None:
+                numbers = [row.number for row in points.rows] or [0]
+                remedy = f"Those listed run from {min(numbers)} to {max(numbers)}."
+                raise InputError(f"there is no point {text!r}", remedy=remedy)
+            return place
 
-        def go(number: int | None) -> None:
-            if number:
-                self.board.choose(number - 1)
+        def go(place: int | None) -> None:
+            if place is not None:
+                self.board.choose(place)
                 self.redraw()
 
         self.app.push_screen(Ask("Go to point", "The point's number:", read), go)
 
     def action_follow(self) -> None:
         self.board.follow()
-        self.redraw()
-
-    def action_turn(self, by: int) -> None:
-        self.gallery.turn(by)
-        self.redraw()
-
-    def action_zoom(self) -> None:
-        self.gallery.is_zoomed ^= True
         self.redraw()
 
     def action_swap_table(self) -> None:
@@ -142,44 +108,8 @@ class RunScreen(Panels):
         self.wafer.next_quantity()
         self.redraw()
 
-    def action_reextract(self) -> None:
-        def apply(wanted: Reextraction | None) -> None:
-            if wanted and wanted.options:
-                self.feed.reextract(wanted.options, vbic=wanted.vbic)
-            elif wanted:
-                self.feed.restore()
-            self.redraw()
-
-        results = self.board.results
-        self.app.push_screen(
-            Reextract(results.options, can_restore=results is not self.board.own_results), apply
-        )
-
     def on_elements_plot_wanted(self, wanted: Elements.PlotWanted) -> None:
         self.action_view("bias" if wanted.depends_on_bias else "cold")
         figure = self.board.site_results.figures.get(wanted.name)
         self.gallery.turn_to(figure.title if figure and not wanted.depends_on_bias else LABELS[wanted.name])
         self.redraw()
-
-    @property
-    def _control(self) -> Control:
-        assert self.feed.control is not None
-        return self.feed.control
-
-    def _confirm(self, title: str, question: str, then: Callable[[], None]) -> None:
-        self.app.push_screen(Confirm(title, question), lambda yes: then() if yes else None)
-
-    def _skip(self, title: str, skip: Callable[[], None], name: Callable[[VisitStarted], str]) -> None:
-        """The run goes on while the question is open, so the answer counts only for what was asked about."""
-        engine = self.board.engine
-        assert engine is not None and engine.visit is not None
-        asked = name(engine.visit)
-
-        def skip_if_still_there() -> None:
-            self.take_in()
-            if engine.visit and name(engine.visit) == asked:
-                skip()
-            else:
-                self.notify("That has ended meanwhile, so nothing was skipped.")
-
-        self._confirm(title, f"Leave out the rest of {asked}?", skip_if_still_there)

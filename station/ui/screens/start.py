@@ -1,7 +1,6 @@
 """The first screen: a new run with its checked plan, or a recent one."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -24,8 +23,9 @@ from station.run.probe.session import ProbeSession
 from station.run.session import Session
 from station.run.simulation import Simulation
 from station.store.recent import RecentRun, recent_runs
+from station.ui.commands import STARTING
 from station.ui.ink import printable, rich_text
-from station.ui.screens.dialogs import Ask, Confirm, field
+from station.ui.screens.dialogs import Ask, Confirm, existing_path, field
 from station.ui.screens.summaries import describe_plan, describe_run
 from station.views.board.choices import Checked, check, find_choices
 from station.views.board.feed import Feed, SessionFeed, open_feed
@@ -40,10 +40,7 @@ _RESUMABLE = (State.ABORTED, State.FAILED, State.INTERRUPTED)
 class StartScreen(Screen[None]):
     AUTO_FOCUS = "#sequence"
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("f5", "start", "Start", key_display="F5"),
-        Binding("f6", "probe", "Probe by hand", key_display="F6"),
-        Binding("r", "resume", "Resume"),
-        Binding("ctrl+o", "open_path", "Open"),
+        Binding(command.keys, command.action, command.hint, key_display=command.shown) for command in STARTING
     ]
 
     @dataclass
@@ -98,7 +95,7 @@ class StartScreen(Screen[None]):
             self._check_again()
 
         if event.value == _OTHER:
-            self.app.push_screen(Ask(f"Another {name}", "The path of its YAML file:", _existing), add)
+            self.app.push_screen(Ask(f"Another {name}", "The path of its YAML file:", existing_path), add)
         else:
             self._chosen[name] = str(event.value)
             self._check_again()
@@ -149,7 +146,9 @@ class StartScreen(Screen[None]):
             if path:
                 self.post_message(self.Chosen(partial(open_feed, path)))
 
-        self.app.push_screen(Ask("Open", "The path of a run, or of a folder of files:", _existing), open_it)
+        self.app.push_screen(
+            Ask("Open", "The path of a run, or of a folder of files:", existing_path), open_it
+        )
 
     def _labels(self) -> dict[str, str]:
         return {name: text for name in _LABELS if (text := self.query_one(f"#{name}", Input).value.strip())}
@@ -208,11 +207,3 @@ class StartScreen(Screen[None]):
 def _titled(widget: _Panel, title: str) -> _Panel:
     widget.border_title = title
     return widget
-
-
-def _existing(text: str) -> Path:
-    with suppress(OSError, RuntimeError):  # a name that is too long, or the home of an unknown user
-        path = Path(text.strip("\"'")).expanduser()
-        if text and path.exists():
-            return path
-    raise InputError("there is no such file or folder", text, remedy="Check the path.")

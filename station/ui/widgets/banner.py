@@ -5,6 +5,7 @@ from pathlib import Path
 
 from station.core.paths import command_line
 from station.events import State
+from station.planning.timing import format_duration
 from station.ui.ink import Line, fit
 from station.ui.widgets.drawn import Drawn
 from station.views.board.board import Board
@@ -35,7 +36,9 @@ class Banner(Drawn):
 
     def _can_continue(self) -> bool:
         engine = self.board.engine
-        return self._in_control and engine is not None and engine.state in (State.WAITING, State.PAUSED)
+        if engine is None or not self._in_control:
+            return False
+        return engine.state in (State.WAITING, State.PAUSED) or engine.soak_left is not None
 
     def _rows(self, width: int) -> list[tuple[str, str]]:
         room = max(10, width - 3 - len(_CONTINUE) * self._can_continue())
@@ -58,13 +61,16 @@ def _messages(engine: EngineStatus, folder: Path, has_plan: bool) -> list[tuple[
     reason = f": {engine.reason}" if engine.reason else ""
     if engine.is_recovering:
         messages.append((f"▲ {engine.reason}", "live"))
+    elif engine.chuck and (left := engine.soak_left) is not None:
+        soak = f"Soaking at {engine.chuck.setpoint:g} °C, with outputs off: {format_duration(left)} to go."
+        messages.append((soak + " A rehearsal with --time-scale 0 does not wait." * engine.simulated, "calm"))
     elif engine.state is State.WAITING:
         messages += [(f"Once more, as {engine.cause}.", "live")] * bool(engine.cause)
         messages.append((f"► {engine.reason}", "live"))
     elif engine.state is State.PAUSED:
         messages.append((f"Paused{reason}", "calm"))
     elif engine.state is State.ABORTED:
-        messages.append((f"Ended early{reason}." + " To resume it: n, then r." * has_plan, "calm"))
+        messages.append((f"Ended early{reason}." + " r resumes it." * has_plan, "calm"))
     elif engine.state is State.FAILED:
         messages.append((f"The run failed{reason}", "alarm"))
     elif engine.state is State.INTERRUPTED:

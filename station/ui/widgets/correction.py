@@ -3,15 +3,22 @@
 import textwrap
 
 from station.ui.ink import Line
+from station.ui.layout import TABLES
 from station.ui.widgets.listing import Listing
 
 _LABEL_WIDTH = 15
 
 
 class CorrectionFacts(Listing):
+    def rows_needed(self, width: int) -> int:
+        return len(self._facts(TABLES["correction"] - 2))
+
     def draw(self, width: int, height: int) -> list[Line]:
+        self.entitle(self.board.correction.title)
+        return self.scrolled(self._facts(width), width, height)
+
+    def _facts(self, width: int) -> list[Line]:
         view = self.board.correction
-        self.entitle(view.title)
         lines: list[Line] = []
         for heading, facts in view.sections().items():
             lines += [[]] * bool(lines) + [[(heading, "bold")]]
@@ -21,4 +28,4 @@ class CorrectionFacts(Listing):
                     [(("" if k else fact.label).ljust(_LABEL_WIDTH), "dim"), (row, "warn" * fact.is_doubtful)]
                     for k, row in enumerate(rows)
                 ]
-        return self.scrolled(lines, width, height)
+        return lines

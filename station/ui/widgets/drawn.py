@@ -36,6 +36,10 @@ class Drawn(Widget):
     def draw(self, width: int, height: int) -> list[Line]:
         raise NotImplementedError
 
+    def rows_needed(self, width: int) -> int:
+        """Those that its content would fill, inside any frame."""
+        return 1
+
     def redraw(self) -> None:
         width, height = self.size
         if not (self.display and width and height):

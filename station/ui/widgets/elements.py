@@ -27,6 +27,9 @@ from station.views.tables import estimate_cells, merit_bias, worth_a_row
 _STATUS_INKS = {Status.OK: "good", Status.WEAK: "warn", Status.ASSUMED: "dim", Status.FAILED: "bad bold"}
 _VERDICT_INKS = {"pass": "good", "fail": "bad", "dead": "bad", "incomplete": "warn", "measured": "dim"}
 _MOST_NOTE_ROWS, _VALUE_WIDTH = 4, 18
+_ROOM_FOR_NOTES = 60
+_BLANKS = [("", "")] * 3
+_MANY_ROWS = 99  # so that a table that will grow has its column from the start
 
 
 @dataclass(frozen=True)
@@ -41,27 +44,42 @@ class _Entry:
     reference: float | None = None
     depends_on_bias: bool = False
 
+    @property
+    def value(self) -> float | None:
+        return self.estimate.value if isinstance(self.estimate, Estimate) else self.estimate
+
+    @property
+    def note(self) -> str:
+        if not isinstance(self.estimate, Estimate):
+            return ""
+        return ". ".join(filter(None, (self.meaning, self.estimate.note, describe_tradeoff(self.estimate))))
+
 
 class _Estimates(Table):
     _entries: Sequence[_Entry] = ()
+    _has_reference = False
+
+    def rows_needed(self, width: int) -> int:
+        return _MANY_ROWS
 
     def estimates(self, entries: Sequence[_Entry], footer: list[Line], width: int, height: int) -> list[Line]:
         """The table, and under it the note on the row at the cursor."""
         self._entries = entries
         longest = max((len(entry.label) for entry in entries if entry.estimate is not None), default=0)
+        has_notes = width >= _ROOM_FOR_NOTES
+        self._has_reference = any(entry.reference is not None for entry in entries)
         columns = [
             Column("", longest, "left"),
-            Column("Value ± σ", _VALUE_WIDTH, grows=True),
+            Column("Value ± σ", _VALUE_WIDTH + 2 * has_notes, grows=not has_notes),
             Column("Status", 7, "left"),
+            *[Column("Simulated", 9, spare=1)] * self._has_reference,
+            *[Column("Note", 4, "left", grows=True)] * has_notes,
         ]
-        if any(entry.reference is not None for entry in entries):
-            columns.append(Column("Simulated", 9, spare=1))
         if not self.has_focus:
             self.cursor = None
         entry = self.entry_at_cursor()
-        if entry and isinstance(entry.estimate, Estimate):
-            said = entry.meaning, entry.estimate.note, describe_tradeoff(entry.estimate)
-            footer = _wrapped(". ".join(filter(None, said)), "dim", width)
+        if entry and entry.note:
+            footer = _wrapped(entry.note, "dim", width)
         lines = self.table(columns, len(entries), width, height - len(footer))
         return lines + [[] for _ in range(height - len(footer) - len(lines))] + footer
 
@@ -74,9 +92,9 @@ class _Estimates(Table):
         entry = self._entries[row]
         estimate = entry.estimate
         if estimate is None:
-            return ("", ""), (entry.label, "accent"), ("", ""), ("", "")
+            return ("", ""), (entry.label, "accent"), *_BLANKS
         if not isinstance(estimate, Estimate):
-            return (entry.label, "bold"), (steady(estimate, entry.unit, 3), ""), ("", ""), ("", "")
+            return (entry.label, "bold"), (steady(estimate, entry.unit, 3), ""), *_BLANKS
         (value, word, _), ink = estimate_cells(estimate, entry.unit), _STATUS_INKS[estimate.status]
         value = value.replace(" ± ", "±") if len(value) > _VALUE_WIDTH else value
         if word == "omitted":
@@ -84,12 +102,21 @@ class _Estimates(Table):
                 word if self.board.site_results.points or self.board.results.has_ended else "not yet",
                 "dim",
             )
+        own = "" if entry.reference is None else format_quantity(entry.reference, entry.unit)
         return (
             (entry.label, "bold"),
             (value, "" if estimate.status is Status.OK else ink),
             (word, ink),
-            ("" if entry.reference is None else format_quantity(entry.reference, entry.unit), "accent"),
+            *[(own, "accent")] * self._has_reference,
+            (entry.note, "dim"),
         )
+
+    def verdict(self, width: int) -> list[Line]:
+        judged = self.board.verdicts().get(self.board.site)
+        if judged is None or judged.verdict == "measured":
+            return []
+        text = ": ".join(filter(None, (judged.verdict.upper(), "; ".join(judged.reasons))))
+        return _wrapped(text, _VERDICT_INKS[judged.verdict], width)
 
 
 class Elements(_Estimates):
@@ -107,7 +134,7 @@ class Elements(_Estimates):
             " · ".join(filter(None, ("Elements", str(board.site)))),
             results.activity or results.options.method,
         )
-        verdict = self._verdict(width)
+        verdict = self.verdict(width)
         if not extrinsic and not point:
             if merits := _merit_entries(board.site_results.merits):
                 self.entitle("Figures of merit", _size(board.site_results.device))
@@ -120,14 +147,16 @@ class Elements(_Estimates):
             for n, e in firm.items()
         ]
         entries += [_Entry("extrinsic")] * bool(entries)
-        entries += [
-            _Entry(LABELS[n], e, UNITS[n], n, reference=reference.get(n))
-            for n, e in worth_a_row(extrinsic).items()
-        ]
+        # The substrate's elements change with VCE. Each is listed once, and at the bias on show if it can be.
+        own = point.elements if point else {}
+        names = [n for n in INTRINSIC + EXTRINSIC if own.get(n) not in (None, extrinsic.get(n))]
+        for name, estimate in worth_a_row(extrinsic).items():
+            if name not in names:
+                entries += [_Entry(estimate.note)] * (name == "csub" and estimate.note.startswith("at |VCE|"))
+                entries.append(
+                    _Entry(LABELS[name], estimate, UNITS[name], name, reference=reference.get(name))
+                )
         if point:
-            names = [
-                n for n in INTRINSIC + EXTRINSIC if point.elements.get(n) not in (None, extrinsic.get(n))
-            ]
             entries.append(_Entry("at this bias"))
             entries += [
                 _Entry(LABELS[n], point.elements[n], UNITS[n], n, depends_on_bias=True) for n in names
@@ -144,19 +173,18 @@ class Elements(_Estimates):
         if times > 1:
             self.action_plot()
 
-    def _verdict(self, width: int) -> list[Line]:
-        judged = self.board.verdicts().get(self.board.site)
-        if judged is None or judged.verdict == "measured":
-            return []
-        text = ": ".join(filter(None, (judged.verdict.upper(), "; ".join(judged.reasons))))
-        return _wrapped(text, _VERDICT_INKS[judged.verdict], width)
-
 
 class Merits(_Estimates):
+    def rows_needed(self, width: int) -> int:
+        """With the heading, and a line for a note or the verdict."""
+        return max((len(found.merits) for found in self.board.own_results.sites.values()), default=0) + 2
+
     def draw(self, width: int, height: int) -> list[Line]:
         found = self.board.site_results
-        self.entitle("Figures of merit", _size(found.device))
-        return self.estimates(_merit_entries(found.merits), [], width, height)
+        self.entitle(
+            " · ".join(filter(None, ("Figures of merit", str(self.board.site)))), _size(found.device)
+        )
+        return self.estimates(_merit_entries(found.merits), self.verdict(width), width, height)
 
 
 class CardTable(_Estimates):

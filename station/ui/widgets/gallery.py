@@ -5,19 +5,21 @@ import math
 import textwrap
 import time
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 from textual.geometry import Offset
 
+from extraction.core.figure import Figure
 from station.ui.ink import Line, fit, spread, width_of
 from station.ui.plot.chart import centred, draw
 from station.ui.widgets.drawn import Drawn, could_not_draw
 from station.views.board.board import Board
 from station.views.board.plots import Plot
+from station.views.residuals import residual_of
 
 _HEIGHT_FOR_TWO = 28
 _WIDTHS_FOR_MORE = {1: (100, 168), 2: (72, 168)}  # by the rows of plots: room for a second and a third column
-_EXTRACTING = "Extracting…"
 _SLICE = 0.025  # s of drawing, after which waiting keys get their turn
 
 
@@ -33,15 +35,15 @@ class Gallery(Drawn):
     def __init__(self, board: Board) -> None:
         super().__init__(board, "gallery")
         self.chosen = 0
-        self.is_zoomed = self.is_behind = False
+        self.is_zoomed = self.is_behind = self.shows_residuals = False
         self.cost = 0.0
         self._source: Callable[[Board], list[Plot]] = lambda _: []
-        self._when_empty = ""
+        self._when_empty: Callable[[Board], str] = lambda _: ""
         self._chosen_in: dict[Callable[[Board], list[Plot]], int] = {}
         self._pictures: dict[int, _Picture] = {}
         self._frames: dict[int, tuple[range, range]] = {}
 
-    def show(self, source: Callable[[Board], list[Plot]], when_empty: str) -> None:
+    def show(self, source: Callable[[Board], list[Plot]], when_empty: Callable[[Board], str]) -> None:
         if source is not self._source:
             self._chosen_in[self._source] = self.chosen
             self.chosen = self._chosen_in.get(source, 0)
@@ -52,21 +54,27 @@ class Gallery(Drawn):
     def has_plots(self) -> bool:
         return bool(self._source(self.board))
 
+    @property
+    def names(self) -> list[str]:
+        return [plot.name for plot in self._source(self.board)]
+
     def turn(self, by: int) -> None:
         self.chosen = (self.chosen + by) % max(1, len(self._source(self.board)))
 
     def turn_to(self, name: str) -> None:
-        names = [plot.name for plot in self._source(self.board)]
+        names = self.names
         self.chosen = names.index(name) if name in names else self.chosen
 
     def draw(self, width: int, height: int) -> list[Line]:
         plots = self._source(self.board)
+        if self.shows_residuals:
+            plots = [Plot(plot.name, (plot.key, "residual"), partial(_residual, plot)) for plot in plots]
         self._frames.clear()
         self.is_behind = False
         if not plots:
             if (row := self.board.row) and self.board.lacks_sweep(row) and self._pictures:
                 return self._lines  # it is being read from the store: the last plots stay meanwhile
-            return centred(_EXTRACTING if self.board.awaits_results else self._when_empty, width, height)
+            return centred(self._when_empty(self.board), width, height)
         if height < 3:
             return []
         chosen = min(self.chosen, len(plots) - 1)
@@ -115,6 +123,11 @@ class Gallery(Drawn):
         self.is_behind = any(p.key != (plots[n].name, plots[n].key) for n, p in self._pictures.items())
         if self.is_behind:
             self.set_timer(0.01, self.redraw)
+
+
+def _residual(plot: Plot) -> Figure:
+    figure = plot.make()
+    return residual_of(figure) or replace(figure, caption="No fit here, so no residual.")
 
 
 def _picture(plot: Plot, size: tuple[int, int]) -> _Picture:

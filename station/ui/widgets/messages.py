@@ -18,12 +18,19 @@ _LOG_TAIL = 32_000  # bytes
 class Warnings(Listing):
     _drawn: tuple[int, list[Finding], list[Line]] = 0, [], []
 
+    def rows_needed(self, width: int) -> int:
+        return len(self._paragraphs(width - 2))
+
     def draw(self, width: int, height: int) -> list[Line]:
+        lines = self._paragraphs(width)
+        self.entitle("Warnings", tally(self._drawn[1]))
+        return self.scrolled(lines, width, height)
+
+    def _paragraphs(self, width: int) -> list[Line]:
         found = self.board.findings()
-        self.entitle("Warnings", tally(found))
         if (width, found) != self._drawn[:2]:
             self._drawn = width, found, [line for finding in found for line in _paragraph(finding, width - 3)]
-        return self.scrolled(self._drawn[2], width, height) or [[("✓ ", "good"), ("None so far", "dim")]]
+        return self._drawn[2] or [[("✓ ", "good"), ("None so far", "dim")]]
 
 
 class LatestWarning(Drawn):
@@ -48,6 +55,9 @@ class RunLog(Listing):
         self._path = path
         self._read: tuple[int, int] | None = None
         self._rows: list[Line] = []
+
+    def rows_needed(self, width: int) -> int:
+        return len(self._rows) or self.app.size.height
 
     def draw(self, width: int, height: int) -> list[Line]:
         self.entitle("Log", str(self._path or ""))

@@ -1,27 +1,35 @@
 """The steps and the points of a run, and the line that describes the point on show."""
 
 import math
+import re
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import takewhile
 
+from extraction.smallsignal.names import LABELS
 from extraction.smallsignal.results import PointResult
 from station.ui.ink import Line, Span, spread, steady, width_of
 from station.ui.widgets.drawn import Drawn
 from station.ui.widgets.listing import Column, Table
+from station.views.board.board import Board
 from station.views.board.points import Row, StepRow
 
-_POINT_COLUMNS = (
-    Column("#", 5),
+# The columns after the number, of which those with the highest `spare` go first.
+_BIAS_COLUMNS = (
+    Column("Step", 7, "left", spare=1, grows=True),
     Column("VBE", 6),
     Column("VCE", 5),
-    Column("Ic", 8, grows=True),
-    Column("fT", 8, spare=1),
-    Column("E_rms", 7, spare=2),
-    Column("E_tot", 8, spare=3),
-    Column("", 1),
+    Column("Ib", 8),
+    Column("Ic", 8),
 )
+_RF_COLUMNS = (Column("fT", 8, spare=2), Column("fmax", 8, spare=4), Column("E_rms", 7, spare=3))
+_POWER_COLUMN = Column("Pin", 9, spare=2)
 
 
 class Steps(Table):
+    def rows_needed(self, width: int) -> int:
+        return len(self.board.points.steps) + 1
+
     def draw(self, width: int, height: int) -> list[Line]:
         board, engine = self.board, self.board.engine
         self.entitle("Steps" if engine else "Files")
@@ -64,33 +72,49 @@ class Steps(Table):
 
 
 class Points(Table):
+    _columns: Sequence[Column] = ()
+    _alike = ""  # the words that all files' names start with, which tell none apart
+
+    def rows_needed(self, width: int) -> int:
+        return max(len(self.board.plan or ()), len(self.board.points.rows)) + 1
+
     def draw(self, width: int, height: int) -> list[Line]:
-        engine = self.board.engine
-        followed = "newest" if engine and not engine.state.has_ended else self.board.site_results.peak_name
-        self.entitle("Points", followed if self.board.is_following else f"f goes to {followed.split(',')[0]}")
-        self.cursor = self.board.place
-        return self.table(_POINT_COLUMNS, len(self.board.points.rows), width, height)
+        board, engine, rows = self.board, self.board.engine, self.board.points.rows
+        has_circuit = any(found.points for found in board.own_results.sites.values())
+        best = board.site_results.peak_name if has_circuit else "last"
+        followed = "newest" if engine and not engine.state.has_ended else best
+        self.entitle("Points", followed if board.is_following else f"f goes to {followed.split(',')[0]}")
+        self.cursor = board.place
+        if not engine:
+            self._alike = _common_words({each.name for each in board.points.steps})
+        step, *bias = _BIAS_COLUMNS
+        self._columns = (
+            Column("#", len(str(max(len(board.plan or ()), rows[-1].number if rows else 0, 10)))),
+            step if engine else replace(step, title="File"),
+            *bias,
+            *[_POWER_COLUMN] * bool((row := board.row) and row.pin is not None),
+            *_RF_COLUMNS * has_circuit,
+            Column("", 1),
+        )
+        return self.table(self._columns, len(rows), width, height)
 
     def cells(self, row: int) -> Sequence[Span]:
-        point = self.board.points.rows[row]
-        result = self.board.result(point)
-        is_unused = bool(point.void) or self.board.points.is_replaced(point)
-        ink = "dim strike" if is_unused else ""
-        has_error = result and math.isfinite(result.e_tot)
-        is_doubtful = self.board.flags(point) or (
-            result and any(n.severity != "info" for n in result.notices)
-        )
+        board, point = self.board, self.board.points.rows[row]
+        result, bias = board.result(point), point.bias
+        is_unused = bool(point.void) or board.points.is_replaced(point) or board.is_left_out(point)
+        is_doubtful = board.flags(point) or (result and any(n.severity != "info" for n in result.notices))
+        name = board.points.steps[point.step].name
+        texts = {"Step": name, "File": name.removeprefix(self._alike)}
+        texts["Pin"] = "" if point.pin is None else f"{point.pin:g} dBm"
+        if point.role.is_of_transistor:
+            texts |= {"VBE": _volts(bias.vbe, 3), "VCE": _volts(bias.vce, 2)}
+            texts |= {"Ib": steady(bias.ib, "A", 3), "Ic": steady(bias.ic, "A", 3)}
+        if result:
+            texts |= {"fT": steady(result.ft, "Hz", 3), "fmax": steady(result.fmax, "Hz", 3)}
+            texts["E_rms"] = f"{result.e_rms:.2f} %" * math.isfinite(result.e_tot)
         return (
-            (str(row + 1), "dim"),
-            (_volts(point.bias.vbe, 3), ink),
-            (_volts(point.bias.vce, 2), ink),
-            (steady(point.bias.ic, "A", 3) if point.role.is_of_transistor else point.role, ink),
-            (
-                steady(result.ft, "Hz", 3) if result else "" if point.pin is None else f"{point.pin:g} dBm",
-                ink,
-            ),
-            (f"{result.e_rms:.2f} %" if result and has_error else "", ink),
-            (f"{result.e_tot:.3f} %" if result and has_error else "", ink),
+            (str(point.number), "dim"),
+            *((texts.get(column.title, ""), "dim strike" * is_unused) for column in self._columns[1:-1]),
             ("!" if is_doubtful else "", "warn bold"),
         )
 
@@ -101,12 +125,11 @@ class Points(Table):
 class PointLine(Drawn):
     def draw(self, width: int, height: int) -> list[Line]:
         board = self.board
-        row, place = board.row, board.place
-        if row is None or place is None:
+        if (row := board.row) is None:
             return [[(f" {board.site!s}", "dim")]]
         result = board.result(row)
         # In order of importance, as many as fit; then shown in the order of the numbers before them.
-        parts = [(0, [(f" #{place + 1}", "accent bold")]), *((9, [remark]) for remark in self._remarks(row))]
+        parts = [(0, [(f" #{row.number}", "accent bold")]), *((9, [remark]) for remark in self._remarks(row))]
         parts += [(1, [(str(row.site), "")])] * bool(str(row.site))
         parts += _readings(row, result)
         parts.insert(len(parts) - 1, (2, [(board.points.steps[row.step].name, "")]))
@@ -122,13 +145,28 @@ class PointLine(Drawn):
         remarks = [(f" {flag} ", "live") for flag in board.flags(row)]
         if row.void or board.points.is_replaced(row):
             remarks.append((f"not used: {row.void}" if row.void else "measured again since", "warn"))
+        if board.is_left_out(row):
+            remarks.append(("left out: l takes it back", "warn"))
         if (result := board.result(row)) and "fmax" in result.missing:
             remarks.append(("no fmax: see the log", "dim"))
         if board.results is not board.own_results:
-            remarks.append((f" {board.results.options.method} ", "busy"))
+            remarks.append((f" {_how_reworked(board)} ", "busy"))
         if not board.is_following and board.engine and not board.engine.state.has_ended:
-            remarks.append((" held ", "calm"))
+            remarks.append((" not following ", "calm"))
         return remarks
+
+
+def _common_words(names: set[str]) -> str:
+    if len(names) < 2:
+        return ""
+    same = takewhile(lambda pair: pair[0] == pair[1], zip(min(names), max(names), strict=False))
+    return re.sub(r"[^\W_]*$", "", "".join(letter for letter, _ in same))
+
+
+def _how_reworked(board: Board) -> str:
+    options, count = board.results.options, len(board.left_out.points)
+    held = f"{', '.join(LABELS[name] for name in options.fixed)} held" * bool(options.fixed)
+    return ", ".join(filter(None, (options.method, held, f"{count} left out" * bool(count))))
 
 
 def _readings(row: Row, result: PointResult | None) -> list[tuple[int, Line]]:

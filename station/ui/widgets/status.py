@@ -70,7 +70,9 @@ class StatusLines(Drawn):
         left = [state, (" ", ""), _outputs(engine), *simulated, _GAP]
         left += [*_calibration(engine, self.board.correction, is_roomy), _GAP, *_chuck(engine, is_roomy)]
         if not self._in_control or engine.state.has_ended:
-            return spread(left, [(" read-only " * (not self._in_control), "calm")], width)
+            return spread(
+                left, [(" read-only " * (not (self._in_control or engine.state.has_ended)), "calm")], width
+            )
         button: Line = [(f" {SAFE_KEY.upper()} Make safe ", "alarm")]
         return spread(left, self.linked(0, width - width_of(button), [(button, "app.make_safe")]), width)
 
@@ -99,8 +101,8 @@ class StatusLines(Drawn):
         if progress is None:
             return [(where, "bold")]
         time = self._analysis()
-        if not (engine.state.has_ended or engine.is_recovering) and progress.seconds_left is not None:
-            time = [(f"{format_duration(progress.seconds_left)} left ".rjust(17), "")]
+        if not engine.is_recovering and (left := engine.seconds_left) is not None:
+            time = [(f"{format_duration(left)} left ".rjust(17), "")]
         spare = self.board.points.not_needed
         progress = replace(progress, done=max(progress.done - spare, 0), total=progress.total - spare)
         total = f"{progress.total:,}"
@@ -116,9 +118,10 @@ class StatusLines(Drawn):
 
     def _analysis(self) -> Line:
         results = self.board.results
-        if results.has_ended:
+        if results.has_ended and not self.board.writing:
             return []
-        text = fit(results.activity or "extracting…", 34).rstrip()
+        doing = f"writing {self.board.writing[0]}…" if self.board.writing else results.activity
+        text = fit(doing or "extracting…", 34).rstrip()
         return [(f" {text} ", "accent")]
 
 

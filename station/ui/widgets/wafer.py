@@ -11,12 +11,13 @@ from textual.geometry import Offset
 from extraction.core.units import SQUARE_MICRON, format_quantity, si_prefix
 from station.core.site import Site
 from station.core.specs import RESULT_LABELS, RESULT_UNITS, DeviceResult
-from station.ui.ink import HEAT_INKS, Line, Span, fit
+from station.ui.ink import HEAT_INKS, Line, Span, fit, steady
 from station.ui.plot.chart import centred
 from station.ui.widgets.drawn import Drawn
 from station.ui.widgets.listing import Column, Table
 from station.views.board.board import Board
 from station.views.board.wafer import WaferView
+from station.views.die_values import die_number, limits_of
 from station.views.layers import Layer, Statistic, where_values_are
 
 _VERDICTS = {
@@ -117,7 +118,11 @@ class WaferMap(Drawn, can_focus=True):
             return "–", "dim chosen"
         statistic, value = layer.statistics[quantity], judged.values[quantity]
         level = _level(value, statistic)
-        text = f"{value / _unit(quantity, statistic)[0]:#.{4 if width >= 8 else 3}g}".rstrip(".")
+        limits = limits_of(quantity, self._wafer.specs)
+        digits = 4 if width >= 8 else 3
+        text = die_number(value, _unit(quantity, statistic)[0], digits, limits)
+        padded = steady(float(text), "", digits)
+        text = padded if float(padded) == float(text) else text
         text = text if len(text) < width else str(level + 1)
         return text + f"{' ' * (width >= 10)}{sign}" * (judged.verdict == "fail"), HEAT_INKS[level]
 
@@ -140,6 +145,9 @@ class WaferStatistics(Table):
     def __init__(self, board: Board, wafer: WaferView) -> None:
         super().__init__(board, "statistics")
         self._wafer = wafer
+
+    def rows_needed(self, width: int) -> int:
+        return len(self._wafer.quantities()) + 1
 
     def draw(self, width: int, height: int) -> list[Line]:
         self.entitle("Statistics", where_values_are(self._wafer.layer().devices))

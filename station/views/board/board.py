@@ -9,10 +9,12 @@ from extraction.core.notice import Notice
 from extraction.smallsignal.options import Options
 from extraction.smallsignal.results import PointResult
 from station import events
+from station.analysis.left_out import NOTHING, LeftOut, require_points
 from station.core.site import Site
 from station.core.specs import DeviceResult
 from station.events import Event, PowerCompared, State
 from station.planning.plan import Plan
+from station.views.board.comparing import Comparing
 from station.views.board.engine import EngineStatus
 from station.views.board.points import PointList, Row
 from station.views.board.results import Results, SiteResults
@@ -26,7 +28,10 @@ _NOTHING = SiteResults()
 
 
 class Board:
-    """`engine` is None for files. `results` are those on show: the run's own, or a re-extraction's."""
+    """`engine` is None for files. `results` are those on show: the run's own, or a re-extraction's.
+
+    `left_out` are the points that a re-extraction does without. `writing` names the files under way.
+    """
 
     def __init__(self, title: str, options: Options, *, is_run: bool, plan: Plan | None = None) -> None:
         self.title, self.plan = title, plan
@@ -34,10 +39,13 @@ class Board:
         self.points = PointList(plan)
         self.notices = NoticeBook()
         self.own_results = self.results = self.new_results(options)
+        self.left_out = NOTHING
+        self.comparison: Comparing | None = None
+        self.writing: list[str] = []
         self.reference: Mapping[str, float] | None = None
         self.bias_axis = "ic"
         self._dead: dict[Site, DeviceResult] = {}
-        self._spare: dict[int, PointResult | None] = {}
+        self._spare: dict[tuple[Site, int], PointResult | None] = {}
         self._choice: tuple[Site, int | None] | None = None
 
     def new_results(self, options: Options) -> Results:
@@ -64,14 +72,25 @@ class Board:
 
     def apply_result(self, results: Results, event: Event) -> None:
         results.apply(event)
-        if results is self.results and isinstance(event, events.SiteExtracted):
-            self.show(results)
+        if isinstance(event, events.SiteExtracted):
+            self.show(self.results, self.left_out)
 
-    def show(self, results: Results) -> None:
-        self.results = results
+    def show(self, results: Results, left_out: LeftOut = NOTHING) -> None:
+        self.results, self.left_out = results, left_out
         self._spare = {n: sweep for n, sweep in self._spare.items() if not (sweep and sweep.elements)}
-        if not self.engine:
-            self.points = PointList.of_files({site: found.points for site, found in results.sites.items()})
+        if not self.engine:  # by the first extraction, so that a point that is left out stays listed
+            sites = self.own_results.sites
+            self.points = PointList.of_files({site: found.points for site, found in sites.items()})
+
+    def is_left_out(self, row: Row) -> bool:
+        return (row.site.name, row.number) in self.left_out
+
+    def require_points(self, left_out: LeftOut) -> None:
+        """Of a run. Files are checked as they are read, as the list holds only their hot sweeps."""
+        if self.engine:
+            left_out.require_devices([], are_numbers_distinct=True)
+            used = (row for row in self.points.rows if not (row.void or self.points.is_replaced(row)))
+            require_points(left_out.numbers_of(""), {r.number for r in used if not r.role.is_standard})
 
     @property
     def is_following(self) -> bool:
@@ -158,18 +177,18 @@ class Board:
     def sweep(self, row: Row) -> PointResult | None:
         """The point with its arrays, if they are at hand. One that was not extracted is as measured."""
         result = self.result(row)
-        return result if result and result.frequency.size else self._spare.get(row.number)
+        return result if result and result.frequency.size else self._spare.get((row.site, row.number))
 
     def lacks_sweep(self, row: Row) -> bool:
         """Whether the point's arrays have to be read from the store."""
         result = self.result(row)
         if not row.has_sweep or (result and result.frequency.size):
             return False
-        spare = self._spare.get(row.number)
-        return row.number not in self._spare or bool(result and spare and not spare.elements)
+        spare = self._spare.get((row.site, row.number))
+        return (row.site, row.number) not in self._spare or bool(result and spare and not spare.elements)
 
     def keep_sweep(self, row: Row, sweep: PointResult | None) -> None:
-        self._spare[row.number] = sweep
+        self._spare[row.site, row.number] = sweep
         if len(self._spare) > _SPARE_SWEEPS:
             del self._spare[next(iter(self._spare))]
 

@@ -104,6 +104,15 @@ class PointList:
     def place_of(self, site: Site, number: int) -> int | None:
         return self._places.get((site, number))
 
+    def find(self, number: int, near: Site) -> int | None:
+        """The place of a point by its number. In a lot of files each device counts from 1."""
+        places = [place for (site, own), place in self._places.items() if own == number]
+        return next((p for p in places if self.rows[p].site.name == near.name), next(iter(places), None))
+
+    def newest_of(self, row: Row) -> Row:
+        """The latest measurement of the same point of the plan."""
+        return row if row.index is None else self.rows[self._places[row.site, self._newest[row.index]]]
+
     def is_replaced(self, row: Row) -> bool:
         """Whether the point has been measured again since."""
         return row.index is not None and self._newest[row.index] != row.number

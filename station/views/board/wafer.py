@@ -1,7 +1,9 @@
 """The layer of the wafer that is on show, and the result that colours it."""
 
+from collections.abc import Sequence
+
 from station.core.site import Site
-from station.core.specs import DeviceResult
+from station.core.specs import DeviceResult, SpecLimit
 from station.views.board.board import Board
 from station.views.layers import Layer, layer_of, layers
 
@@ -9,8 +11,8 @@ from station.views.layers import Layer, layer_of, layers
 class WaferView:
     """`quantity` is the result that colours the map; an empty one stands for pass or fail."""
 
-    def __init__(self, board: Board) -> None:
-        self.quantity = ""
+    def __init__(self, board: Board, specs: Sequence[SpecLimit] = ()) -> None:
+        self.quantity, self.specs = "", specs
         self._board = board
         self._planned = board.plan.sites() if board.plan else ()
         self._verdicts: dict[Site, DeviceResult] | None = None

@@ -16,11 +16,11 @@ async def test_an_earlier_point_stays_on_show_until_the_operator_follows_again()
         await operator.sees("#31  die 1,1")
         await operator.press("up", "up")
         operator.app.feed.post(events.Progress(40, 48, 60.0))
-        await operator.sees("40/48", "#29  die 1,1", "held")
+        await operator.sees("40/48", "#29  die 1,1", "not following")
         await operator.press("left_square_bracket")
         await operator.sees("#24  die 2,1")
         await operator.press("g", "9", "9", "enter")
-        await operator.sees("So far there are 31")
+        await operator.sees("run from 1 to 31")
         await operator.press("backspace", "enter")
         await operator.sees("#9  die 1,0", "FAIL: fT")
         await operator.press("f")
@@ -42,6 +42,7 @@ async def test_the_mouse_chooses_views_dies_and_results():
 
 async def test_an_element_gives_its_note_and_its_plot():
     async with operating(scripted_feed(), SMALL) as operator:
+        await operator.press("v")
         await operator.click("25 ± 14 pH")
         await operator.sees("Measure to a higher frequency")
         await operator.press("end", "enter")
@@ -65,7 +66,8 @@ async def test_the_palette_runs_a_command_and_the_theme_changes():
 async def test_a_plot_that_fails_leaves_the_others_and_the_run(monkeypatch):
     monkeypatch.setitem(plots._SWEEP_FIGURES, "h21 and U", lambda point: 1 / 0)
     async with operating(scripted_feed()) as operator:
-        await operator.sees("ZeroDivisionError", "fT against Ic", "RUNNING")
+        await operator.press("2")
+        await operator.sees("ZeroDivisionError", "Magnitude", "RUNNING")
 
 
 async def test_only_plots_in_sight_are_drawn(monkeypatch):

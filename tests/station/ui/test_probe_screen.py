@@ -20,10 +20,10 @@ def biased(bench, tmp_path):
     @asynccontextmanager
     async def biased(size=SMALL):
         async with operating(ProbeFeed(new_session(bench, tmp_path / "r")), size) as operator:
-            await operator.sees("Ready", "Ic ≤ 40 mA", "l lands the probes")
-            await operator.press("l", "y")
+            await operator.sees("Ready", "Ic ≤ 40 mA", "L lands the probes")
+            await operator.press("L", "y")
             await operator.sees("Probes down")
-            await operator.press("v", *"0.8", "enter", *"1.5", "enter")
+            await operator.press("V", *"0.8", "enter", *"1.5", "enter")
             await operator.sees("Holding VBE 800 mV, VCE 1.5 V", "OUTPUTS LIVE", "if left idle")
             yield operator
         assert (bench.witness.live(), bench.witness.violations) == ([], [])
@@ -34,13 +34,17 @@ def biased(bench, tmp_path):
 @pytest.mark.parametrize("size", [SMALL, WIDE])
 async def test_a_first_look(biased, lab, size):
     async with biased(size) as operator:
-        await operator.press("up")
+        await operator.press("up", "right", "s")
+        await operator.until(
+            lambda: any("Sweep is S" in note.message for note in operator.app._notifications)
+        )
+        await operator.press("shift+up")
         await operator.sees("Holding VBE 805 mV")
-        await operator.press("left")
+        await operator.press("shift+left")
         await operator.sees("Holding VBE 805 mV, VCE 1.45 V")
-        await operator.press("s")
+        await operator.press("S")
         await operator.sees("h21 and U", "fT = ", "Holding")
-        await operator.press("g", "enter")
+        await operator.press("G", "enter")
         await operator.sees("Gummel plot up to", "Current (A)", "outputs off", "Ready")
         await operator.press("w", *"[b]x", "enter")
         await operator.sees("Wrote [b]x.yaml")
@@ -49,13 +53,13 @@ async def test_a_first_look(biased, lab, size):
 
 async def test_a_refused_bias_is_shown_in_its_dialog_and_f2_works_there(biased, bench):
     async with biased() as operator:
-        await operator.press("i", *"1A", "enter")
+        await operator.press("I", *"1A", "enter")
         await operator.sees("ic = 1 A is past its limit", "Holding VBE 800 mV")
         assert bench.witness.live() == ON
         await operator.press("f2")
         await operator.sees("outputs off")
         assert bench.witness.live() == []
-        await operator.press("escape", "up", "s")
+        await operator.press("escape", "shift+up", "S")
         assert (operator.app.feed.doing, bench.witness.live()) == ("", [])
 
 
