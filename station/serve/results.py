@@ -6,7 +6,8 @@ from pathlib import Path
 
 from station.core.specs import SpecLimit
 from station.serve.sections import empty_sections, sections
-from station.views.board.feed import WatchedFeed, reload_sweep
+from station.views.board.feed import WatchedFeed
+from station.views.board.reloading import reload_sweep
 
 _SLICE = 0.2  # s of taking in events, before the next run has its turn
 _REDRAW = 2.0  # s
