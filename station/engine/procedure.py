@@ -252,10 +252,15 @@ class Procedure:
         return leads
 
     def _following(self, point: Point) -> Point | None:
-        """The next point of the step, if its bias may be set before this one is stored."""
+        """The next point of the step, if its bias may be set before this one is stored.
+
+        A search for a current is no single bias to settle, and goes wherever its readings lead.
+        """
         following = Point(point.index + 1, point.visit)
         is_due = following.index in point.visit.indices and not self.work.is_done(following.index)
-        return following if is_due and not (following.refusal or self._keeper.has_stumbled) else None
+        if not is_due or following.refusal or following.setpoint.target is not None:
+            return None
+        return None if self._keeper.has_stumbled else following
 
     def _note_stored(self, point: Point, seconds: float, measurement: Measurement) -> None:
         self.work.finish([point.index])
