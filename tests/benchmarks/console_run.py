@@ -13,14 +13,14 @@ NPLC = 1
 
 
 @contextmanager
-def hot_sweep_in_console(vbe_points, vce_points, settle=0.0, **settings):
+def hot_sweep_in_console(vbe_points, vce_points, settle=0.0, bench=None, **settings):
     """Gives the terminal and the run's folder. Each sweep has 201 frequencies, and is extracted live."""
     base = volts({"start": 0.74, "stop": 0.88, "points": vbe_points}, "1 mA")
     hot = step("hot", base, volts({"start": 1.2, "stop": 2.4, "points": vce_points}))
     text = sequence_text(
         OPEN, SHORT, OVERDRIVEN, CUTOFF, hot, rf=RF | {"points": 201}, nplc=NPLC, settle=settle
     )
-    with tempfile.TemporaryDirectory() as name, BenchProcess(settings) as bench:
+    with tempfile.TemporaryDirectory() as name, bench or BenchProcess(settings) as bench:
         folder = Path(name)
         (folder / "hot.yaml").write_text(text, "utf-8")
         (folder / "bench.yaml").write_text(bench_text(bench.description()), "utf-8")

@@ -20,7 +20,7 @@ from station.views.residuals import residual_of
 
 _HEIGHT_FOR_TWO = 28
 _WIDTHS_FOR_MORE = {1: (100, 168), 2: (72, 168)}  # by the rows of plots: room for a second and a third column
-_SLICE = 0.025  # s of drawing, after which waiting keys get their turn
+_SLICE = 0.012  # s of drawing, after which waiting keys get their turn
 
 
 @dataclass(frozen=True)
