@@ -42,7 +42,8 @@ async def test_a_whole_run_from_the_start_screen(lab, bench, monkeypatch):
         await operator.press("n")
         await operator.sees("Recent runs", "15/15")
         await operator.click("15/15")
-        await operator.sees("DONE", "read-only", "#15")
+        await operator.sees("DONE", "#15")
+        assert operator.app.feed.control is None
     [folder] = (lab / "runs").iterdir()
     assert (folder / "results.csv").is_file()
     with RunReader(folder) as run:
