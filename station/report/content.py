@@ -6,10 +6,9 @@ from functools import partial
 from typing import Any
 
 from extraction.core.errors import InputError
-from extraction.core.measurements import ROOM_TEMPERATURE, SIMULATED, Dataset
+from extraction.core.measurements import SIMULATED, Dataset
 from extraction.core.notice import Progress
 from extraction.core.roles import Role
-from extraction.correction.pad_elements import pad_elements
 from extraction.vbic.options import VbicOptions
 from station.analysis.device import Recipe, analyse_device, failed_device
 from station.analysis.devices import RunDevice
@@ -78,7 +77,7 @@ def gather(request: ReportRequest, progress: Progress | None = None) -> Content:
         details = map_devices(describe, wanted, jobs=request.jobs, progress=progress)
         lost = [failed_device(Site(name=o.name), o.error) for o in details if o.error]
     shown = [outcome.result for outcome in details if outcome.result]
-    corrections = _corrections(subject, names.index(shown[0].name) if shown and shown[0].name in names else 0)
+    corrections = _corrections(subject, shown)
     is_bare = not run and len(devices) <= 1 and not any(view.calibration for view in corrections)
     if is_bare and all(s.role.is_dummy for detail in shown for s in detail.sources):
         remedy = "`hbt-station inspect` shows what was read."
@@ -106,18 +105,10 @@ def gather(request: ReportRequest, progress: Progress | None = None) -> Content:
     )
 
 
-def _corrections(subject: Subject, shown: int) -> list[CorrectionView]:
-    """Each calibration of the first device that is shown. The first view has its pads too, and the checks."""
-    try:
-        dataset = subject.devices[shown].load() if subject.devices else Dataset()
-    except InputError:  # the device's own result says so
-        dataset = Dataset()
-    first, *rest = dataset.calibrations or (None,)
-    checks = subject.run.checks if subject.run else ()
-    views = [
-        CorrectionView(first, pad_elements(dataset, ROOM_TEMPERATURE), checks),
-        *map(CorrectionView, rest),
-    ]
+def _corrections(subject: Subject, shown: Sequence[Detail]) -> list[CorrectionView]:
+    """Those of the first device that is shown. The first view has the run's checks too."""
+    first, *rest = shown[0].corrections if shown else [CorrectionView()]
+    views = [replace(first, checks=subject.run.checks if subject.run else ()), *rest]
     return [view for view in views if view]
 
 

@@ -1,6 +1,6 @@
 """The curves that an engineer looks at first."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from extraction.core.figure import Figure
@@ -8,7 +8,6 @@ from extraction.core.measurements import SAME_TEMPERATURE, Dataset
 from extraction.core.roles import Role
 from extraction.merit.curves import readings_of
 from extraction.merit.families import curves_among
-from station.report.power import PowerPart
 from station.report.small_signal import SmallSignal
 from station.views.figures.dc import dc_figures
 from station.views.titles import at_temperature
@@ -19,7 +18,7 @@ _MOST_LEADING = 6
 
 
 def leading_curves(
-    dataset: Dataset, temperature: float | None, circuit: SmallSignal | None, power: PowerPart | None
+    dataset: Dataset, temperature: float | None, circuit: SmallSignal | None, of_power: Sequence[Figure]
 ) -> tuple[tuple[Figure, ...], tuple[Figure, ...]]:
     """The leading plots, and the other DC ones. What a device lacks of the usual ones, others make up."""
     parts = Dataset(curves=dataset.curves).by_temperature()
@@ -35,7 +34,7 @@ def leading_curves(
     candidates = (
         *(figures[0] for figures in kinds if figures),
         *(circuit.cut_off_figures if circuit else ()),
-        *(power.first_figures if power else ()),
+        *of_power,
         *(figure for figure in shown if figure.title.startswith(_NEXT_DC)),
         *(circuit.fit_figures[:4] if circuit else ()),
         *shown,

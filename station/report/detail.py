@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import TYPE_CHECKING
 
 from extraction.core.estimate import Estimate
 from extraction.core.figure import Figure
@@ -17,6 +18,7 @@ from extraction.core.measurements import (
 )
 from extraction.core.notice import Notice, Progress
 from extraction.core.roles import Role
+from extraction.correction.pad_elements import pad_elements
 from extraction.smallsignal.peak import elements_at_peak
 from extraction.vbic.beside.standings import notices_of
 from extraction.vbic.library.lineup import NamedCard
@@ -25,12 +27,15 @@ from station.analysis.device import Recipe, analyse_device, noticing_failure
 from station.core.specs import DeviceResult
 from station.report.card import BesidePart, CardPart, beside_part, card_part
 from station.report.curves import leading_curves
-from station.report.power import PowerPart, power_part
 from station.report.request import ReportRequest
 from station.report.small_signal import SmallSignal, small_signal
+from station.views.calibration import CorrectionView
 from station.views.figures.bias import against_bias
 from station.views.figures.steps import measured_figures
 from station.views.titles import at_temperature
+
+if TYPE_CHECKING:
+    from station.report.power import PowerPart
 
 
 @dataclass(frozen=True)
@@ -58,7 +63,7 @@ class Detail:
     by_temperature: Mapping[float | None, Mapping[str, Estimate]]
     dc_figures: tuple[Figure, ...]
     card: CardPart | None
-    power: PowerPart | None
+    power: "PowerPart | None"
     sources: tuple[SourceSummary, ...]
     metadata: Mapping[str, str]
     notices: tuple[Notice, ...]
@@ -67,6 +72,7 @@ class Detail:
     leading_figures: tuple[Figure, ...] = ()
     temperature_figures: tuple[Figure, ...] = ()
     measured_figures: tuple[Figure, ...] = ()
+    corrections: tuple[CorrectionView, ...] = (CorrectionView(),)
 
     @property
     def has_more_plots(self) -> bool:
@@ -93,11 +99,13 @@ def describe_device(
     extracts = not request.card and (has_gummel if request.vbic is None else request.vbic)
     card, beside = _cards(request, dataset, vbic, extracts, notices, progress)
     if dataset.power_sweeps:
+        from station.report.power import power_part  # harmonic balance is slow to load
+
         with guarded("the report lacks the power sweeps"):
             power = power_part(dataset, card.card if card else request.card)
             notices += power.notices
     temperature = min(dataset.temperatures(), key=lambda t: abs(t - wanted), default=None)
-    leading, more_dc = leading_curves(dataset, temperature, circuit, power)
+    leading, more_dc = leading_curves(dataset, temperature, circuit, power.first_figures if power else ())
     against_temperature = (
         at_temperature(against_bias(extraction.points, name, "jc", dataset.device.area), heat)
         for name in ("ft", "fmax")
@@ -124,7 +132,14 @@ def describe_device(
         leading,
         tuple(against_temperature) if len(extracted) > 1 else (),
         as_measured,
+        _corrections(dataset),
     )
+
+
+def _corrections(dataset: Dataset) -> tuple[CorrectionView, ...]:
+    """One for each calibration. The first has the pads too."""
+    first, *rest = dataset.calibrations or (None,)
+    return CorrectionView(first, pad_elements(dataset, ROOM_TEMPERATURE)), *map(CorrectionView, rest)
 
 
 def _cards(

@@ -28,7 +28,7 @@ from station.views.tables import bias_rows, worth_a_row
 
 _DIRECT_METHODS = ("abcd", "closed-form")
 _PARTS_OF_DELAY = ("delay_cbe", "delay_cbc", "delay_rc")
-_MOST_ROWS = 400
+_MOST_ROWS = 60
 _SWEPT_VCE = 0.2  # V
 _EXAMINED_FT = 0.7  # of the peak
 

@@ -23,6 +23,7 @@ from station.views.tables import MARKS, merit_bias
 _WORST_FIRST = ("dead", "fail", "incomplete", "pass", "measured")
 _COUNTED = {"fail": "failed", "dead": "dead", "incomplete": "incomplete"}
 _BESIDE_CUT_OFFS = ("beta_peak", "bvceo")
+_NEAR_ONE = ("n_ic", "n_ib")
 _MOST_FIGURES = 4
 _MOST_MAPS = 6
 _MOST_NAMED = 6
@@ -48,7 +49,7 @@ def verdict_of(content: Content) -> Verdict:
     run, warnings = content.run, tally(content.findings)
     text, more, tone = _of_devices(content, warnings)
     if is_cut_short := run and run.state != "done":
-        more += f" The run's state is {run.state}{f': {run.reason}' * bool(run.reason)}".rstrip(".") + "."
+        more += f" The run's state is {run.state}."
     if warnings and warnings not in text:
         more += f" Read the {warnings} below."
     return Verdict(text, more.strip(), "doubt" if tone != "bad" and (is_cut_short or warnings) else tone)
@@ -56,7 +57,9 @@ def verdict_of(content: Content) -> Verdict:
 
 def tiles_of(content: Content) -> Iterator[Tile]:
     if run := content.run:
-        total = "" if run.info.by_hand else f" of {run.info.total_points}"
+        # An `auto` step uses only as many of its places in the plan as it needs.
+        is_open_ended = run.state == "done" and run.measured + run.skipped < run.info.total_points
+        total = "" if run.info.by_hand or is_open_ended else f" of {run.info.total_points}"
         points = f"{run.measured}{total} points measured{' by hand' * run.info.by_hand}"
         skipped = f", {run.skipped} skipped" * bool(run.skipped)
         yield Tile("Run", run.state, points + skipped, "" if run.state == "done" else "bad")
@@ -198,4 +201,4 @@ def _cut_offs(circuit: SmallSignal) -> Iterator[Tile]:
 
 
 def _result(value: float | None, name: str, digits: int = 3) -> str:
-    return format_quantity(value, RESULT_UNITS[name], digits)
+    return format_quantity(value, RESULT_UNITS[name], digits + (name in _NEAR_ONE))

@@ -98,6 +98,16 @@ def like_curve(wanted: Readings, among: Sequence[Readings]) -> Readings | None:
     return max((each for each in shared if shared[each][0]), key=shared.__getitem__, default=None)
 
 
+def unshared_readings(own: Part, other: Part) -> dict[str, tuple[int, int]]:
+    """For each kind of curve, how many of its readings the other device lacks, and how many there are."""
+    among, counts = readings_in(other.curves), dict[str, tuple[int, int]]()
+    for wanted in readings_in(own.curves):
+        like, (lacking, total) = like_curve(wanted, among), counts.get(wanted.kind, (0, 0))
+        shared = int(_shared(wanted, like).sum()) if like else 0
+        counts[wanted.kind] = lacking + wanted.x.size - shared, total + wanted.x.size
+    return counts
+
+
 def _readings(curve: DcCurve) -> Readings | None:
     columns = {"VBE": curve.vbe, "VCE": curve.vce, "Ib": curve.ib, "Ic": curve.ic}
     columns |= {"VCB": curve.vce - curve.vbe, "Ie": -(curve.ib + curve.ic)}
@@ -188,16 +198,21 @@ def _at_biases_of(
                 by_bias = np.hypot(by_held * ROUGH_THERMAL_VOLTAGE, volts)
             yield name, (value, np.sqrt(noise**2 + by_bias**2 + (slope * by_swept) ** 2))
         if _has_gain(own):
-            yield "β", _gain(found["Ic"], found["Ib"], by_swept, kelvin)
+            forward = float(np.sign(own.columns["VBE"][np.argmax(own.columns["Ic"] * own.columns["Ib"])]))
+            yield "β", _gain(found["Ic"], found["Ib"], by_swept, kelvin, forward)
 
 
 def _gain(
-    collector: tuple[Real, Real, Real], base: tuple[Real, Real, Real], by_swept: Real, kelvin: float
+    collector: tuple[Real, Real, Real],
+    base: tuple[Real, Real, Real],
+    by_swept: Real,
+    kelvin: float,
+    sign: float,
 ) -> tuple[Real, Real]:
-    """An error in the bias moves both currents, and their ratio far less."""
+    """An error in the bias moves both currents, and their ratio far less. `sign` is forward bias's."""
     (ic, ic_noise, ic_slope), (ib, ib_noise, ib_slope) = collector, base
     noise = np.hypot(ic_noise / ic, ib_noise / ib)
-    beta = np.where((noise < 1 / _CLEAR_OF_NOISE) & (ic * ib > 0), ic / ib, np.nan)
+    beta = np.where((noise < 1 / _CLEAR_OF_NOISE) & (sign * ic > 0) & (sign * ib > 0), ic / ib, np.nan)
     by_bias = np.hypot((ic_slope / ic - ib_slope / ib) * by_swept, _GAIN_PER_KELVIN * kelvin)
     return beta, beta * np.hypot(noise, by_bias)
 

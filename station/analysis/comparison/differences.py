@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from station.analysis.comparison.curves import curve_tracks
 from station.analysis.comparison.gaps import gaps_between
 from station.analysis.comparison.groups import Group
@@ -50,6 +52,12 @@ class Listing:
     @property
     def changes(self) -> list[Change]:
         return [change for pairing in self.pairings for change in pairing.changes]
+
+    @property
+    def is_thin(self) -> bool:
+        """Whether most of the first side's values found no like on the other."""
+        trials = (trial for pairing in self.pairings for trial in pairing.trials)
+        return 2 * self.compared <= sum(int(np.isfinite(trial.before.value).sum()) for trial in trials)
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from extraction.core.notice import first_names
-from station.analysis.comparison.curves import curve_tracks
+from station.analysis.comparison.curves import unshared_readings
 from station.analysis.comparison.points import like_points
 from station.analysis.comparison.sides import Part
 from station.analysis.comparison.single_values import (
@@ -31,11 +31,7 @@ def gaps_between(first: Part, second: Part, letters: tuple[str, str]) -> Iterato
 
 
 def _unlike_biases(own: Part, other: Part, mine: str, theirs: str) -> Iterator[str]:
-    counts = {
-        f"DC readings of {mine}'s {quantity.curve}": (int(np.isnan(track.value).sum()), track.value.size)
-        for quantity, track in curve_tracks(own, other).items()
-        if quantity.name != "beta"
-    }
+    counts = {f"DC readings of {mine}'s {kind}": n for kind, n in unshared_readings(own, other).items()}
     counts[f"S-parameter sweeps of {mine}"] = like_points(own, other).count(None), len(own.points)
     for what, (lacking, count) in counts.items():
         if lacking:

@@ -3,9 +3,10 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from statistics import NormalDist
 
 import numpy as np
-from scipy.special import ndtri, stdtr
+import scipy
 
 from extraction.core.arrays import Mask, Real
 from extraction.core.estimate import Estimate, Status
@@ -67,7 +68,9 @@ class Trial:
     def change(self, threshold: float) -> Change | None:
         """Firm values speak before weak ones."""
         sigmas = self.sigmas
-        size = np.abs(sigmas) if self.freedom is None else -ndtri(stdtr(self.freedom, -np.abs(sigmas)))
+        size = np.abs(sigmas)
+        if self.freedom is not None:  # as many Gaussian sigmas as are that unlikely
+            size = -scipy.special.ndtri(scipy.special.stdtr(self.freedom, -size))
         is_over = size > threshold
         if self.before.curves is not None:
             is_over &= _is_seconded(np.where(is_over, np.sign(sigmas), 0), self.before.curves, self.compared)
@@ -85,7 +88,7 @@ class Trial:
 
 def threshold_for(count: int) -> float:
     """The sigmas that any of so many differences exceeds only with the chance FALSE_ALARM (Bonferroni)."""
-    return max(_FEWEST_SIGMAS, -float(ndtri(FALSE_ALARM / (2 * max(count, 1)))))
+    return max(_FEWEST_SIGMAS, -NormalDist().inv_cdf(FALSE_ALARM / (2 * max(count, 1))))
 
 
 def trial_of_means(quantity: Quantity, before: Sequence[Track], after: Sequence[Track]) -> Trial:

@@ -30,7 +30,7 @@ def leading_overlays(shown: Shown) -> list[Figure]:
     """Gummel plot, β, the ratio of the currents, output curves, fT and fmax: those that have data."""
     figures = (
         *_gummel_figures(shown),
-        *_families(shown, Role.OUTPUT, "Ic"),
+        *list(_families(shown, Role.OUTPUT, "Ic"))[:1],
         *(_against_current(shown, name) for name in ("ft", "fmax")),
     )
     return _with_data(figures)
@@ -38,7 +38,8 @@ def leading_overlays(shown: Shown) -> list[Figure]:
 
 def other_dc_overlays(shown: Shown) -> list[Figure]:
     families = ((Role.OUTPUT, "Ib"), *((role, name) for role in _OTHER_ROLES for name in ("Ic", "Ib", "VCE")))
-    return _with_data([figure for role, name in families for figure in _families(shown, role, name)])
+    figures = [figure for role, name in families for figure in _families(shown, role, name)]
+    return _with_data([*list(_families(shown, Role.OUTPUT, "Ic"))[1:], *figures])
 
 
 def element_overlays(shown: Shown) -> list[Figure]:

@@ -53,17 +53,19 @@ def headline(differences: Differences) -> str:
         return f"{letter} differs from A in {of}{first_names(firm, 6)}."
     if overall.changes:
         return f"No firm {of}value of {letter} differs from A, but some weak ones do."
+    if overall.is_thin:
+        return f"Most of A could not be compared with {letter}. The rest agrees within its error bars."
     return f"No {of}value of {letter} differs from A by more than its error bars."
 
 
 def die_headline(dies: Listing) -> str:
     changed = {p.device for p in dies.pairings if p.verdicts or any(change.is_firm for change in p.changes)}
     count = len({pairing.device for pairing in dies.pairings})
-    return f"Die by die, {len(changed) or 'none'} of the {count} devices in both changed."
+    return f"Die by die, {len(changed) or 'none'} of the {count} devices at the same places differ."
 
 
 def rule(listing: Listing) -> str:
-    return f"Of {listing.compared:,} values compared, those over {listing.threshold:.1f}σ apart are listed."
+    return f"Values compared: {listing.compared:,}. Those over {listing.threshold:.1f}σ apart are listed."
 
 
 def change_rows(listing: Listing) -> list[Row]:
@@ -113,7 +115,7 @@ def _verdict_rows(listing: Listing) -> Iterator[Row]:
     for verdicts in dict.fromkeys(pairing.verdicts for pairing in listing.pairings if pairing.verdicts):
         places = [pairing.place for pairing in listing.pairings if pairing.verdicts == verdicts]
         extent = f"{len(places)} of {len(listing.pairings)}"
-        yield Row("", "Verdict", "Verdict", first_names(places, 2), *verdicts, "", "", extent, True)
+        yield Row("", "Verdict", "Verdict", first_names(places, 1), *verdicts, "", "", extent, True)
 
 
 def gap_lines(differences: Differences) -> list[str]:
@@ -136,6 +138,12 @@ def describe_side(side: Side) -> str:
         ", ".join(format_quantity(temperature, "°C") for temperature in temperatures),
     )
     return " · ".join(filter(None, facts))
+
+
+def may_be_one_wafer(first: Side, second: Side) -> bool:
+    """Unless their labels name different ones, whose dies differ as a matter of course."""
+    one, other = (side.run.info.labels if side.run else {} for side in (first, second))
+    return all(one[key] == other[key] for key in ("lot", "wafer") if key in one and key in other)
 
 
 def is_simulated(side: Side) -> bool:

@@ -51,11 +51,14 @@ def test_a_repeat_lists_nothing_and_a_stress_is_found_where_it_is(fresh, tmp_pat
 
 def test_unlike_biases_are_named_and_not_compared(fresh, tmp_path):
     elsewhere = runs.hot((0.77, 0.8, 0.83), vce=2.5)
-    other = stress.measured(tmp_path / "other", *stress.EVERYTHING[:-1], elsewhere, seed=1)
+    output = stress.OUTPUT | {"base": runs.amperes(["20 µA", "50 µA"])}
+    steps = (output if step is stress.OUTPUT else step for step in stress.EVERYTHING[:-1])
+    other = stress.measured(tmp_path / "other", *steps, elsewhere, seed=1)
     comparison = compare_paths([fresh, other])
     (differences,) = comparison.differences
     assert not differences.overall.changes
     assert "All 3 S-parameter sweeps of A: B has none at a like bias." in tables.gap_lines(differences)
+    assert "5 of 10 DC readings of B's output curves: A has none at a like bias" in differences.gaps
     sections = group_views(comparison)[0].sections()
     assert "S-parameters at like bias" not in sections
     assert [series.label for series in sections["Curves"][-1].series] == ["A, VCE 1.5 V", "B, VCE 2.5 V"]
@@ -101,6 +104,12 @@ def test_another_temperature_or_collector_voltage_is_no_change(unlike, said):
     differences = compared([device(random)], [device(random, gain=2, **unlike)])
     assert tables.headline(differences) == "Nothing of B could be compared with A."
     assert said in " ".join(tables.gap_lines(differences))
+
+
+def test_agreement_on_a_few_values_is_not_called_agreement():
+    random = np.random.default_rng(0)
+    differences = compared([device(random)], [device(random, vbe=VBE[-8:])])
+    assert tables.headline(differences).startswith("Most of A could not be compared")
 
 
 def test_wafers_differ_by_more_than_their_scatter_or_not_at_all():

@@ -25,7 +25,7 @@ def wafers(tmp_path_factory):
 def test_a_stressed_wafer(capsys, tmp_path, wafers):
     outcome = call(capsys, "report", *wafers, "--out", tmp_path / "r.html", "--jobs", 1)
     assert (outcome.status, outcome.out) == (0, f"{tmp_path / 'r.html'}\n")
-    said = ODD, "B differs from A in mean", "3 of the 3 devices in both changed", "Ib, Gummel plot"
+    said = ODD, "B differs from A in mean", "3 of the 3 devices at the same places differ", "Ib, Gummel plot"
     assert [text for text in said if text not in outcome.err] == []
     Page(tmp_path / "r.html").check(*said, HOSTILE, "Simulated bench", "Distribution of β peak", "Ib of B")
 
