@@ -75,7 +75,7 @@ def forced_levels(measurement: Measurement) -> dict[str, float]:
         del volts["emitter"]
     for high, low in (("base", "emitter"), ("collector", "emitter"), ("collector", "base")):
         if high in volts and low in volts:
-            found[f"V{high[0]}{low[0]}".upper()] = volts[high] - volts[low]
+            found[f"V{high[0]}{low[0]}".upper()] = round(volts[high] - volts[low], 4)
     if measurement.target is not None:
         found.pop("VBE", None)
     return found

@@ -39,7 +39,8 @@ def residual_of(figure: Figure) -> Figure | None:
     sizes = np.abs(np.concatenate([s.y for s in series]))
     if not (sizes := sizes[np.isfinite(sizes)]).size:
         return None
-    reach = _reach(sizes, _WIDEST_RATIO if is_ratio else math.inf)
+    bars = np.concatenate([[], *(s.sigma[np.isfinite(s.sigma)] for s in series if s.sigma is not None)])
+    reach = _reach(sizes, bars, _WIDEST_RATIO if is_ratio else math.inf)
     y = replace(y, span=(0.0 if figure.smith else -reach, reach))
     beyond = f"▲▼ {count} of {sizes.size} lie beyond the axis." if (count := (sizes > reach).sum()) else ""
     return Figure(f"Residual of {figure.title}", x, y, series, beyond)
@@ -94,9 +95,10 @@ def _modelled(points: Series, line: Series, figure: Figure) -> Real:
     return np.asarray(10**found if figure.y.log else found)
 
 
-def _reach(sizes: Real, widest: float) -> float:
-    """A round number that holds all the residuals but the far outliers."""
-    wanted = min(float(sizes.max()), _OUTLYING * float(np.quantile(sizes, _USUAL)) or math.inf, widest)
+def _reach(sizes: Real, bars: Real, widest: float) -> float:
+    """A round number that holds a typical error bar, and all the residuals but the far outliers."""
+    wanted = min(float(sizes.max()), _OUTLYING * float(np.quantile(sizes, _USUAL)) or math.inf)
+    wanted = min(max(wanted, float(np.median(bars)) if bars.size else 0.0), widest)
     if wanted < 1e-300:
         return 1.0
     decade = 10.0 ** math.floor(math.log10(wanted))

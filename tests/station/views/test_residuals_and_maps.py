@@ -54,6 +54,11 @@ def test_an_outlier_is_marked_at_the_edge_and_does_not_flatten_the_rest():
     assert "▲▼ beyond" in draw(figure, "p").svg
 
 
+def test_a_residual_well_within_its_error_bar_does_not_fill_the_strip():
+    series = Series("", X, X, sigma=0.015 * X), Series("", X, 1.0001 * X, "line")
+    assert residual_of(Figure("", Axis("x"), Axis("y"), series)).y.span == (-2, 2)
+
+
 def test_the_report_draws_a_point_at_its_ticks_and_users_text_as_text():
     label = '<b a="'
     series = Series(label, X, np.array([0.0, 20.0, 40.0]), family=label), Series("b", X, X / 10, family=label)
