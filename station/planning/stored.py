@@ -1,5 +1,8 @@
 """The plan and the bench of a stored run, made again from its texts."""
 
+import os
+from pathlib import Path
+
 from extraction.core.errors import InputError
 from extraction.textio.yaml_reader import parse_yaml
 from station.config.loading import BenchFile, SequenceFile, parse_bench, parse_sequence
@@ -23,7 +26,22 @@ def stored_plan(info: RunInfo, bench: BenchFile | None = None) -> Plan:
 def stored_bench(run: RunReader) -> BenchFile | None:
     """The bench of the latest start. None where that was the run's own simulation, which ended with it."""
     texts = [run.info.bench_text, *(start.bench_text for start in run.starts() if start.bench_text)]
-    return None if run.is_own_simulation else _bench(run.info, texts[-1])
+    file = None if run.is_own_simulation else _bench(run.info, texts[-1])
+    if file and _may_have_come_with(run.folder, library := file.bench.visa.partition("@")[0]):
+        problem = (
+            f"its bench names the VISA library {library!r}, which is a program, and is not loaded unasked"
+        )
+        raise InputError(problem, run.folder, remedy="Give your own bench file, with --bench.")
+    return file
+
+
+def _may_have_come_with(run: Path, library: str) -> bool:
+    """Unlike one that is installed: that has a bare name, or a whole path on this computer."""
+    if library.replace("\\", "/").startswith("//"):
+        return True
+    path = Path(library)
+    is_beside = run.resolve() in path.resolve().parents if path.is_absolute() else True
+    return is_beside and os.path.isfile(path)  # noqa: PTH113 - unlike Path's, it never raises
 
 
 def _bench(info: RunInfo, text: str) -> BenchFile:

@@ -161,3 +161,14 @@ def test_off_cuts_an_smu_whose_state_cannot_be_read_and_still_warns(
     bench._instruments["smu"][1].commands["*LRN?"] = lambda channel: "another form"
     outcome = call(capsys, "off", "--bench", wiring(bench, tmp_path))
     assert (outcome.status, "MAY STILL BE LIVE" in outcome.err, bench.witness.live()) == (1, True, [])
+
+
+@pytest.mark.parametrize("command", ["resume", "off"])
+def test_a_library_that_came_with_a_run_is_not_loaded(bench, tmp_path, capsys, monkeypatch, command):
+    library = tmp_path / "run" / "visa.so"
+    file = bench_file(bench.description() | {"visa": str(library)})
+    Session.create(runs.sequence(runs.GUMMEL), file, out=library.parent).close()
+    library.write_bytes(b"")
+    monkeypatch.setattr("pyvisa.ResourceManager", lambda *_: pytest.fail("it was loaded"))
+    outcome = call(capsys, command, library.parent)
+    assert (outcome.status, "not loaded unasked" in " ".join(outcome.err.split())) == (2, True)
