@@ -22,7 +22,8 @@ async def screenshot(session: Session) -> str:
             board.engine.readings and board.result(board.row)
         ):
             await pilot.pause(0.05)
-        await pilot.pause(0.3)
+        for _ in range(3):  # a plot a turn
+            console.screen.redraw()
         picture = console.export_screenshot(title="hbt-station run auto --sim", simplify=True)
     console.close_feeds()
     # Rich links its font from the web, which a picture in a README cannot load.

@@ -28,7 +28,7 @@ class Steering(Panels):
     def take_in(self) -> None:
         super().take_in()
         if self._awaited and not self.feed.is_measuring:
-            missed, self._awaited = [r for r in self._awaited if not self._is_repeated(r)], ()
+            missed, self._awaited = [r for r in self._awaited if not self.board.points.is_replaced(r)], ()
             for row in missed:
                 self._say_missed(row)
 
@@ -64,13 +64,11 @@ class Steering(Panels):
         self._confirm("Resume", question, lambda: self.post_message(self.ResumeWanted()))
 
     def action_measure_again(self) -> None:
-        row, plan, engine = self.board.row, self.board.plan, self.board.engine
-        if not (row and plan and engine) or (index := row.index) is None:
+        row, engine = self.board.row, self.board.engine
+        if not (row and engine) or (index := row.index) is None:
             return
-        was_under_way = self.feed.is_measuring
-        question = (
-            f"Measure point {row.number} ({plan[index].visit}) again? Both are kept, and the later is used."
-        )
+        was_under_way, place = self.feed.is_measuring, " · ".join(filter(None, (str(row.site), row.name)))
+        question = f"Measure point {row.number} ({place}) again? Both are kept, and the later is used."
         if not was_under_way:
             question += (
                 f" This opens the run again on {self.feed.bench_name}: the same device must be in place."
@@ -93,9 +91,6 @@ class Steering(Panels):
     def _control(self) -> Control:
         assert self.feed.control is not None
         return self.feed.control
-
-    def _is_repeated(self, row: Row) -> bool:
-        return self.board.points.is_replaced(row)
 
     def _say_missed(self, row: Row) -> None:
         text = f"The run ended before point {row.number} was measured again. Press m on it once more."

@@ -103,8 +103,7 @@ class Points(Table):
         result, bias = board.result(point), point.bias
         is_unused = bool(point.void) or board.points.is_replaced(point) or board.is_left_out(point)
         is_doubtful = board.flags(point) or (result and any(n.severity != "info" for n in result.notices))
-        name = board.points.steps[point.step].name
-        texts = {"Step": name, "File": name.removeprefix(self._alike)}
+        texts = {"Step": point.name, "File": point.name.removeprefix(self._alike)}
         texts["Pin"] = "" if point.pin is None else f"{point.pin:g} dBm"
         if point.role.is_of_transistor:
             texts |= {"VBE": _volts(bias.vbe, 3), "VCE": _volts(bias.vce, 2)}
@@ -132,7 +131,7 @@ class PointLine(Drawn):
         parts = [(0, [(f" #{row.number}", "accent bold")]), *((9, [remark]) for remark in self._remarks(row))]
         parts += [(1, [(str(row.site), "")])] * bool(str(row.site))
         parts += _readings(row, result)
-        parts.insert(len(parts) - 1, (2, [(board.points.steps[row.step].name, "")]))
+        parts.insert(len(parts) - 1, (2, [(row.name, "")]))
         shown: list[tuple[int, Line]] = []
         for order, part in parts:
             if sum(width_of(line) + 2 for _, line in shown) + width_of(part) <= width:

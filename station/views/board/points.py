@@ -15,7 +15,10 @@ from station.store.records import NOT_NEEDED
 
 @dataclass(frozen=True, slots=True)
 class Row:
-    """One point, without its arrays. `index` is its place in the plan, which a file's sweep does not have."""
+    """One point, without its arrays. `index` is its place in the plan, which a file's sweep does not have.
+
+    `name` is its file's or its step's, which for the autopilot is that of the step that it chose.
+    """
 
     number: int
     site: Site
@@ -27,6 +30,7 @@ class Row:
     flags: tuple[Flag, ...] = ()
     void: str = ""
     pin: float | None = None
+    name: str = ""
 
 
 @dataclass
@@ -63,7 +67,8 @@ class PointList:
         listed = cls()
         for site, points in results.items():
             for number, point in points.items():
-                listed._append(Row(number, site, listed._step_named(site, point.source), point.bias))
+                step = listed._step_named(site, point.source)
+                listed._append(Row(number, site, step, point.bias, name=point.source))
         return listed
 
     def add(self, point: Measurement) -> Row:
@@ -84,6 +89,7 @@ class PointList:
             point.flags,
             point.void,
             point.pin,
+            point.step_name,
         )
         self._append(row)
         self._newest[point.index] = point.number
