@@ -7,6 +7,7 @@ from concurrent.futures import Future
 from dataclasses import replace
 from typing import NamedTuple
 
+from drivers.errors import InstrumentError
 from drivers.protocols import Trace
 from extraction.core.flags import Flag
 from extraction.core.notice import Notice
@@ -62,7 +63,9 @@ class Meter:
     def measure(self, point: Point, conducting_vbe: float) -> tuple[Measurement, Arrival]:
         """`take`, with the trace waited for."""
         measurement, arrival, trace = self.take(point, conducting_vbe)
-        return self.with_trace(point, measurement, trace), arrival
+        measurement = self.with_trace(measurement, trace)
+        self.judge_trace(point, measurement)
+        return measurement, arrival
 
     def take(self, point: Point, conducting_vbe: float) -> Taken:
         """A measurement that is `void` passed a limit, and the sources are already off.
@@ -108,13 +111,14 @@ class Meter:
         flags = self._flags(point, measurement, arrival, bool(trace), is_power_limited)
         return Taken(replace(measurement, flags=flags, void=breach or ""), arrival, trace)
 
-    def with_trace(self, point: Point, measurement: Measurement, trace: Future[Trace] | None) -> Measurement:
-        """That a limit was passed must be kept, even if the trace is lost."""
-        if trace is None or (measurement.void and trace.exception()):
-            return measurement
-        measurement = replace(measurement, trace=self._sources.await_result(trace))
-        self.judge_trace(point, measurement)
-        return measurement
+    def with_trace(self, measurement: Measurement, trace: Future[Trace] | None) -> Measurement:
+        """Why a point is void must be kept, even if the trace is lost."""
+        try:
+            return replace(measurement, trace=self._sources.await_result(trace)) if trace else measurement
+        except InstrumentError:
+            if measurement.void:
+                return measurement
+            raise
 
     def judge_trace(self, point: Point, measurement: Measurement) -> None:
         if measurement.trace and measurement.trace.unlevelled:

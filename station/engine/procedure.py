@@ -4,34 +4,34 @@ import time
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from itertools import takewhile
 from typing import Any
 
 from drivers.errors import InstrumentError
 from extraction.core.flags import Flag
-from extraction.core.measurements import SAME_TEMPERATURE
 from extraction.core.notice import Notice
 from extraction.core.roles import Role
 from station.core.errors import ComplianceAbort, LimitError
 from station.core.measurement import Leads, Measurement
 from station.engine.bias import BiasSources
 from station.engine.calibration.watch import Watch
-from station.engine.casualties import Casualties, rest_of_die
+from station.engine.casualties import Casualties
 from station.engine.contact import ContactTester, is_checked
 from station.engine.control import Inbox, OperatorRequest
 from station.engine.history import History
 from station.engine.measuring.footing import Footing
+from station.engine.measuring.free_chuck import FreeChuck
 from station.engine.measuring.keeper import Keeper
+from station.engine.measuring.skipper import Skipper, why_cut_short
 from station.engine.meter import Meter
 from station.engine.pilot import Pilot
 from station.engine.positioner import Ask, Positioner
 from station.engine.rig import Rig
-from station.engine.symptoms import explain_shortfall, has_broken_down
+from station.engine.symptoms import explain_shortfall
 from station.engine.worklist import Worklist
-from station.events import Listener, Noticed, PointsSkipped, VisitStarted
+from station.events import Listener, Noticed, VisitStarted
 from station.planning.choices import Chooser, Question
 from station.planning.plan import Plan, Point, Visit
-from station.store.records import AFTER_BREAKDOWN, AFTER_COMPLIANCE, AFTER_UNREACHED, NOT_NEEDED
+from station.store.records import NOT_NEEDED
 from station.store.writer import RunWriter
 
 
@@ -62,7 +62,8 @@ class Procedure:
         self.opening_prompts: list[str] = []
         self._new_tester = partial(ContactTester, rig, self.sources, self.meter, inbox)
         self._tester = self._new_tester()
-        self._casualties = Casualties(plan, self.work, inbox, publish, self._skip, history)
+        self._skipper, self._free_chuck = Skipper(plan, self.work, inbox, publish), FreeChuck(publish)
+        self._casualties = Casualties(plan, self.work, inbox, publish, self._skipper.skip, history)
         self._footing = Footing(
             self.positioner,
             self.sources,
@@ -81,7 +82,6 @@ class Procedure:
         self._requests: list[OperatorRequest] = []
         self._distrusted = False
         self._interruption = "the run stopped" if history.unproven else ""
-        self._first_temperature: float | None = None
         self._warned: set[str] = set()
         if first := self.work.next():
             inbox.visit = first.visit.number
@@ -131,7 +131,7 @@ class Procedure:
         elif point is None:
             return False
         elif point.refusal:
-            self._skip_refused(point)
+            self._skipper.refused(point)
         elif point.visit is not self._visit:
             self._begin(point.visit)
         elif not footing.in_place:
@@ -150,11 +150,8 @@ class Procedure:
             return False
         # A check may be cut short with the probes on a standard, so nothing is taken as known meanwhile.
         footing = self._footing
-        known, footing.in_place, footing.contact_known = (
-            (footing.in_place, footing.contact_known),
-            False,
-            False,
-        )
+        known = footing.in_place, footing.contact_known
+        footing.in_place = footing.contact_known = False
         if self._watch.attend(point.visit if point else None):
             return True
         footing.in_place, footing.contact_known = known
@@ -169,7 +166,7 @@ class Procedure:
         self._keeper.has_stumbled = False
         self._warned.clear()
         self._publish(VisitStarted(visit.number, visit.site, visit.step.name))
-        self._report_progress()
+        self._skipper.report_progress()
 
     def _choose(self, point: Point) -> None:
         visit = point.visit
@@ -182,7 +179,7 @@ class Procedure:
                 self._publish(Noticed(replace(notice, source=str(visit))))
             if conclusion.is_dead:
                 self._casualties.record_dead(visit, conclusion.failure)
-            self._skip(visit, visit.indices, conclusion.failure or NOT_NEEDED)
+            self._skipper.skip(visit, visit.indices, conclusion.failure or NOT_NEEDED)
         else:
             self._footing.false_alarm = False
 
@@ -195,14 +192,14 @@ class Procedure:
         measurement = replace(measurement, leads=leads)
 
         def keep(**changes: Any) -> Measurement:
-            return self._keeper.keep(self.meter.with_trace(point, replace(measurement, **changes), trace))
+            return self._keeper.keep(self.meter.with_trace(replace(measurement, **changes), trace))
 
         if measurement.void:
             with suppress(InstrumentError):  # a retry would apply this point again
                 self._keeper.finish()
             point = replace(point, number=keep().number)
             # So that resuming does not apply it again.
-            self._skip(
+            self._skipper.skip(
                 visit, range(point.index, point.rest_of_curve.stop), "a point of the sweep passed a limit"
             )
             remedy = "Check the device. Resuming leaves out the rest of this curve."
@@ -236,7 +233,7 @@ class Procedure:
         note_stored(keep(ends_step=ends_step))
         if lifted:
             footing.suspect_lift()
-        self._skip(visit, skipped, _why_cut_short(measurement))
+        self._skipper.skip(visit, skipped, why_cut_short(measurement))
         if policy == "abort":
             what = (
                 "reached compliance" if Flag.COMPLIANCE in measurement.flags else "did not reach its target"
@@ -267,22 +264,8 @@ class Procedure:
         self.work.took(point, seconds)
         self._footing.note_stored(measurement)
         self.meter.judge_trace(point, measurement)
-        self._watch_free_chuck(point, measurement.chuck_temperature)
-        self._report_progress()
-
-    def _watch_free_chuck(self, point: Point, reading: float | None) -> None:
-        """With no setpoint there is nothing to go back to, and each point carries its own reading."""
-        if reading is None or point.visit.site.temperature is not None:
-            return
-        first = self._first_temperature = (
-            reading if self._first_temperature is None else self._first_temperature
-        )
-        if abs(reading - first) > SAME_TEMPERATURE:
-            self._first_temperature = reading
-            message = f"the chuck has gone from {first:.1f} to {reading:.1f} °C"
-            self._publish(
-                Noticed(Notice("chuck-drift", message, "Give the sequence temperatures.", str(point)))
-            )
+        self._free_chuck.watch(point, measurement.chuck_temperature)
+        self._skipper.report_progress()
 
     def _has_requests(self) -> bool:
         self._requests += self._inbox.take_requests()
@@ -294,43 +277,11 @@ class Procedure:
                 self.work.reopen([request.number])
                 self._casualties.revive(self._plan[request.number].visit.site)
             return
-        visit, wafer = self._plan.visits[request.number], self._plan.sequence.wafer
-        shares_dummies = wafer is not None and wafer.dummies == "first-die"
-        for other in rest_of_die(self._plan, visit) if request.kind == "skip-die" else [visit]:
-            is_shared = other.step.standard or (shares_dummies and other.step.role.is_dummy)
-            if request.kind == "skip-step" or not is_shared:
-                self._skip(other, other.indices, "skipped by the operator")
+        self._skipper.as_asked(request)
         self.distrust()  # the skip may have cut a sweep short
-
-    def _skip_refused(self, point: Point) -> None:
-        rest = range(point.index, point.visit.indices.stop)
-        count = sum(1 for _ in takewhile(lambda index: self._plan[index].refusal, rest))
-        reason = f"they can pass a limit: {point.refusal}"
-        notice = Notice(
-            "refused", f"{count} points are left out, as {reason}", "Change the step for a new run."
-        )
-        self._publish(Noticed(replace(notice, source=str(point.visit))))
-        self._skip(point.visit, rest[:count], reason)
-
-    def _skip(self, visit: Visit, indices: range, reason: str, dead: bool = False) -> list[range]:
-        runs = list(self.work.missing(indices))
-        for run in runs:
-            self.work.finish(run)
-            self._publish(PointsSkipped(run, visit.site, reason, dead))
-            self._report_progress()
-        return runs
-
-    def _report_progress(self) -> None:
-        self._publish(self.work.progress(self._inbox.time_scale))
 
     def _warn_once(self, notice: Notice) -> None:
         """A sweep in compliance gives one warning, not one a point."""
         if notice.code not in self._warned:
             self._warned.add(notice.code)
             self._publish(Noticed(notice))
-
-
-def _why_cut_short(measurement: Measurement) -> str:
-    if Flag.COMPLIANCE not in measurement.flags:
-        return AFTER_UNREACHED
-    return AFTER_BREAKDOWN if has_broken_down(measurement) else AFTER_COMPLIANCE

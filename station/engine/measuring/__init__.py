@@ -1,1 +1,1 @@
-"""The parts of measuring a point, which keep the instruments and the disk from waiting for each other."""
+"""The parts of the procedure: reading, sweeping, storing, proving contact and skipping."""
