@@ -32,4 +32,4 @@ def press(key, process):
     presser = subprocess.run(
         [sys.executable, "-c", _PRESS, str(process.pid), str(key)], capture_output=True, check=False
     )
-    assert presser.returncode != 1, presser.stderr
+    assert presser.returncode == 0, presser.stderr

@@ -5,6 +5,7 @@ import threading
 import pytest
 
 from extraction.core.errors import InputError
+from sim_instruments.bench import SimulatedBench
 from station import RunReader, events, load_sequence, make_plan
 from station.autopilot import chooser
 from station.events import State
@@ -28,27 +29,50 @@ def choosing(monkeypatch, choose):
     monkeypatch.setattr(chooser, "choose", lambda run, plan, question: choose(run))
 
 
-def test_each_choice_is_stored_before_it_is_measured_and_made_with_the_outputs_off(
-    bench, tmp_path, monkeypatch
-):
-    own, live, unstored = chooser.choose, [], []
+@pytest.fixture(scope="module")
+def flight(tmp_path_factory):
+    """With what was on at each choice, and whether each point was measured before its choice was stored."""
+    own, live, unstored, folder = chooser.choose, [], [], tmp_path_factory.mktemp("flight")
 
     def watched(*arguments):
         live.extend(bench.witness.live())
         return own(*arguments)
 
     def check(run, event):
-        if isinstance(event, events.PointStored):
-            with RunReader(tmp_path) as stored:
+        if isinstance(event, events.PointStored) and not event.measurement.role.is_dummy:
+            with RunReader(folder) as stored:
                 unstored.append(event.measurement.index not in stored.choices()[-1].indices)
 
-    monkeypatch.setattr(chooser, "choose", watched)
-    done = runs.run(runs.sequence(SHORT_FLIGHT), bench, tmp_path, check)
-    assert (done.state, live, any(unstored)) == (State.DONE, [], False)
-    assert len(bench.witness.sweeps) == 12
-    assert {m.role for m in done.stored if m.trace} == {"hot", "overdriven", "cutoff", "substrate"}
+    with pytest.MonkeyPatch.context() as patch, SimulatedBench(time_scale=0, dead_dies=[]) as bench:
+        patch.setattr(chooser, "choose", watched)
+        done = runs.run(runs.sequence(OPEN, SHORT, SHORT_FLIGHT), bench, folder, check)
+    return done, bench.witness, live, unstored
+
+
+def test_each_choice_is_stored_before_it_is_measured_and_made_with_the_outputs_off(flight):
+    done, witness, live, unstored = flight
+    assert (done.state, live, set(unstored)) == (State.DONE, [], {False})
+    assert len(witness.sweeps) == 2 + 12
+    assert {m.role for m in done.stored[2:] if m.trace} == {"hot", "overdriven", "cutoff", "substrate"}
     assert "budget of 12 sweeps" in message(done, "auto-stop")
     assert all(choice.reason for choice in done.of(events.PointsChosen))
+
+
+def test_the_chosen_points_are_written_as_a_sequence_that_measures_them(flight, bench, tmp_path, capsys):
+    first, *_ = flight
+    assert call(capsys, "export", first.folder, "--format", "sequence", "--out", tmp_path).status == 0
+    again = runs.run(load_sequence(tmp_path / "chosen.yaml"), bench, tmp_path / "plain")
+
+    def swept(done):
+        return sorted(
+            (m.role, m.target or m.levels.get("base"), m.levels.get("collector"))
+            for m in done.in_use
+            if m.trace
+        )
+
+    assert (swept(again), again.notices) == (swept(first), [])
+    outcome = call(capsys, "export", tmp_path / "plain", "--format", "sequence", "--out", tmp_path)
+    assert (outcome.status, "no auto step" in outcome.err) == (2, True)
 
 
 def test_it_goes_on_after_a_kill_with_nothing_measured_twice(bench, tmp_path, capsys):
@@ -183,23 +207,6 @@ def test_the_first_good_die_s_points_serve_the_rest(make_bench, tmp_path):
     }
     assert swept[0, 0] == swept[0, 1] != []
     assert "those of die 0,0" in done.notices[-1].message
-
-
-def test_the_chosen_points_are_written_as_a_sequence_that_measures_them(bench, tmp_path, capsys):
-    first = runs.run(runs.sequence(OPEN, SHORT, SHORT_FLIGHT), bench, tmp_path / "auto")
-    assert call(capsys, "export", tmp_path / "auto", "--format", "sequence", "--out", tmp_path).status == 0
-    again = runs.run(load_sequence(tmp_path / "chosen.yaml"), bench, tmp_path / "plain")
-
-    def swept(done):
-        return sorted(
-            (m.role, m.target or m.levels.get("base"), m.levels.get("collector"))
-            for m in done.in_use
-            if m.trace
-        )
-
-    assert (swept(again), again.notices) == (swept(first), [])
-    outcome = call(capsys, "export", tmp_path / "plain", "--format", "sequence", "--out", tmp_path)
-    assert (outcome.status, "no auto step" in outcome.err) == (2, True)
 
 
 def test_check_gives_the_budget_and_the_envelope():

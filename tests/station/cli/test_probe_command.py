@@ -27,7 +27,7 @@ def probe(bench, tmp_path):
     bench.place(0)
     (tmp_path / "b.yaml").write_text(bench_text(bench.description()), "utf-8")
     arguments = ("probe", "--bench", "b.yaml", "--out", "r", "--time-scale", 0, *LIMITS)
-    return lambda *more: spawn(*arguments, *more, cwd=tmp_path, stdin=subprocess.PIPE)
+    return lambda *more, **options: spawn(*arguments, *more, cwd=tmp_path, stdin=subprocess.PIPE, **options)
 
 
 def bias(process):
@@ -89,7 +89,8 @@ def test_watching_does_not_keep_the_outputs_on(probe, bench):
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP", "SIGTSTP"])
 def test_a_signal_ramps_down(probe, bench, tmp_path, name):
-    with probe() as process:
+    # Under nohup, the signal would be ignored by inheritance.
+    with probe(preexec_fn=lambda: signal.signal(getattr(signal, name), signal.SIG_DFL)) as process:
         bias(process)
         process.send_signal(getattr(signal, name))
         assert process.wait(120) == 130

@@ -53,14 +53,15 @@ def test_windows_is_kept_waiting_until_the_outputs_are_off(bench, tmp_path, monk
         assert (session.reason.startswith(reason), set(delays)) == (True, {True})
 
 
-def test_ctrl_c_ends_a_run_without_the_main_thread_unless_that_has_a_handler_for_it(bench, tmp_path):
+@pytest.mark.parametrize("key", [CTRL_C, pytest.param(CTRL_BREAK, marks=only_on_windows("SIGBREAK"))])
+def test_a_key_ends_a_run_without_the_main_thread_unless_that_has_a_handler_for_it(bench, tmp_path, key):
     with session_for(bench, tmp_path) as session:
         session.start()
         runs.wait_for_bias(bench)
         with on_stop_signals(lambda: None):
-            assert hear_console(CTRL_C) is False
+            assert hear_console(key) is False
         assert not session.control._inbox.abort
-        assert hear_console(CTRL_C) is False
+        assert hear_console(key) is False
         assert (session.wait(120), session.reason) == (True, STOPPED)
     assert_aborted_safely(bench, tmp_path)
 
