@@ -37,7 +37,7 @@ class Group:
 def groups_of(sides: Sequence[Side]) -> list[Group]:
     """Lone devices stand against each other whatever their sizes."""
     parts = [(k, part) for k, side in enumerate(sides) for part in side.parts]
-    sizes = _sizes([part for _, part in parts], all(side.device_count == 1 for side in sides))
+    sizes = _sizes(sides)
     groups: list[Group] = []
     for k, part in sorted(parts, key=lambda entry: entry[1].temperature is None):
         near = (g for g in groups if g.size == sizes[part] and _distance(g, part) <= 1)
@@ -48,24 +48,30 @@ def groups_of(sides: Sequence[Side]) -> list[Group]:
     return sorted(groups, key=lambda group: (order.index(group.size), group.temperature or 0.0))
 
 
-def _sizes(parts: Sequence[Part], are_lone: bool) -> dict[Part, str]:
+def _sizes(sides: Sequence[Side]) -> dict[Part, str]:
     """Named as in the table of devices, or by the subsite, with the emitter where a name has several."""
-    if are_lone:
-        return dict.fromkeys(parts, "")
-    has_subsites = len({part.result.site.subsite for part in parts} - {None}) > 1
+    if all(side.device_count == 1 for side in sides):
+        return {part: "" for side in sides for part in side.parts}
     names: dict[tuple[str, Emitter], str] = {}
     sizes = {}
-    # Files have no subsite, so they come last, and take the name of a run's device of their size.
-    for part in sorted(parts, key=lambda part: bool(part.result.site.name)):
-        site, emitter = part.result.site, part.result.device.emitter
-        name = site.structure or f"subsite {site.subsite}" * (has_subsites and site.subsite is not None)
-        if emitter and site.name:
-            name = next((known for known, other in names if other == emitter), name)
-        if emitter:
-            is_taken = name in names.values()
-            name = names.setdefault((name, emitter), f"{name} {emitter}".strip() if is_taken else name)
-        sizes[part] = name
+    # Runs that tell sizes apart come first. The others' devices take the name of one with their emitter.
+    for side in sorted(sides, key=lambda side: not _has_subsites(side)):
+        has_subsites, at_subsite = _has_subsites(side), dict[int, str]()
+        for part in sorted(side.parts, key=lambda part: not part.result.device.emitter):
+            site, emitter = part.result.site, part.result.device.emitter
+            name = site.structure or f"subsite {site.subsite}" * has_subsites
+            if emitter and not has_subsites:
+                name = next((known for known, other in names if other == emitter), name)
+            if emitter:
+                is_taken = name in names.values()
+                name = names.setdefault((name, emitter), f"{name} {emitter}".strip() if is_taken else name)
+            # A dead device states no emitter, and is of the size of the others on its subsite.
+            sizes[part] = name if site.name else at_subsite.setdefault(site.subsite or 0, name)
     return sizes
+
+
+def _has_subsites(side: Side) -> bool:
+    return len({part.result.site.subsite for part in side.parts}) > 1
 
 
 def _distance(group: Group, part: Part) -> float:

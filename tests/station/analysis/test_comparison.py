@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 from extraction.core.estimate import Estimate, Status
-from extraction.core.measurements import Bias, DcCurve
+from extraction.core.geometry import Emitter
+from extraction.core.measurements import Bias, DcCurve, DeviceInfo
 from extraction.core.roles import Role
 from extraction.merit.result import Merit
 from extraction.smallsignal.options import Options
@@ -121,6 +122,20 @@ def test_wafers_differ_by_more_than_their_scatter_or_not_at_all():
 
     assert sum(differ(0, count) for count in (2, 3, 5, 8) * 6) <= 1
     assert all(differ(0.25, 10) for _ in range(3))
+
+
+def test_sizes_stand_against_their_own_kind():
+    random = np.random.default_rng(0)
+
+    def sized(length, gain, subsite=None, structure=""):
+        info = DeviceInfo(emitter=Emitter(0.24e-6, length))
+        for part in wafer(random, gain * np.exp(random.normal(0, 0.01, 5))):
+            site = replace(part.result.site, subsite=subsite, structure=structure)
+            yield replace(part, result=replace(part.result, site=site, device=info))
+
+    differences = compared([*sized(8e-6, 1, 0, "long"), *sized(2e-6, 2, 3, "short")], sized(2e-6, 2))
+    assert [(p.place, p.changes) for p in differences.overall.pairings] == [("short · 27 °C", ())]
+    assert tables.gap_lines(differences) == ["Everything: only A has data (long · 27 °C)."]
 
 
 def test_one_damaged_die_shows_die_by_die_and_leaves_the_mean():
