@@ -2,12 +2,15 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import Generic, NamedTuple, TypeVar, cast
 
 from drivers.connection import Connection
 from drivers.errors import InstrumentError, Refusal, SettingsLost
 from drivers.protocols import Mode, OutputOptions, Reading, Smu, SourceState
+
+C = TypeVar("C", bound="SourceChannel")
 
 _LEAST_VOLTAGE_RANGE = 1.0  # V: in compliance, the voltage is read on the source's range
 _LEAST_CURRENT_RANGE = 1e-9
@@ -233,3 +236,16 @@ class SourceMeter(Connection):
 
     @abstractmethod
     def _channel(self, channel: str) -> Smu: ...
+
+
+class OverlappingMeter(SourceMeter, Generic[C]):
+    """One that `OverlapsReadings`."""
+
+    def start_readings(self, smus: Sequence[Smu]) -> Callable[[], list[Reading]]:
+        """A driver that builds on this one may have a `measure` of its own, which must not be passed by."""
+        if any(getattr(smu.measure, "__func__", None) is not SourceChannel.measure for smu in smus):
+            return lambda: [smu.measure() for smu in smus]
+        return self.start_channels(cast(Sequence[C], smus))
+
+    @abstractmethod
+    def start_channels(self, channels: Sequence[C]) -> Callable[[], list[Reading]]: ...

@@ -2,10 +2,9 @@
 
 import re
 from collections.abc import Callable, Sequence
-from typing import cast
 
-from drivers.protocols import Mode, Reading, Smu, SourceState
-from drivers.smu.channel import Habit, SourceMeter, SwitchedChannel
+from drivers.protocols import Mode, Reading, SourceState
+from drivers.smu.channel import Habit, OverlappingMeter, SwitchedChannel
 
 _FUNCTION = {"current": 0, "voltage": 1}
 _LEVEL = {"current": "leveli", "voltage": "levelv"}
@@ -15,7 +14,7 @@ _LOWEST_RANGES = {"2634": 1e-9, "2635": 1e-10, "2636": 1e-10}
 _PROMPTS = ("TSP>", "TSP?", ">>>>")
 
 
-class Keithley2600(SourceMeter):
+class Keithley2600(OverlappingMeter["Keithley2600Channel"]):
     models = r"keithley.*,(model )?26\d\d"
 
     def _start(self) -> None:
@@ -46,9 +45,8 @@ class Keithley2600(SourceMeter):
         """Run `code`, then print `values`."""
         return self._request(code, values, patience)()
 
-    def start_readings(self, smus: Sequence[Smu]) -> Callable[[], list[Reading]]:
+    def start_channels(self, channels: Sequence["Keithley2600Channel"]) -> Callable[[], list[Reading]]:
         """Each channel has converters of its own, and an overlapped measurement does not hold up the next."""
-        channels = cast(Sequence[Keithley2600Channel], smus)
         modes = [channel.present_mode() for channel in channels]
         if not self._has_buffers:  # of our own, as the built-in ones may hold the operator's data
             self.run(" ".join(f"hbt_{q}{x}=smu{x}.makebuffer(1)" for x in self._channels() for q in "iv"))

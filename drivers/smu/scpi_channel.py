@@ -2,12 +2,12 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 from drivers.errors import Refusal
-from drivers.protocols import Mode, Reading, Smu, SourceState
+from drivers.protocols import Mode, Reading, SourceState
 from drivers.scpi import ScpiConnection
-from drivers.smu.channel import Habit, SourceMeter, SwitchedChannel
+from drivers.smu.channel import Habit, OverlappingMeter, SwitchedChannel
 
 FORCED = {"voltage": "VOLT", "current": "CURR"}
 LIMITED = {"voltage": "CURR", "current": "VOLT"}
@@ -22,15 +22,14 @@ class ReadingCommands(NamedTuple):
     after: list[str]
 
 
-class ScpiMeter(ScpiConnection, SourceMeter):
+class ScpiMeter(ScpiConnection, OverlappingMeter["ScpiChannel"]):
     """One line makes a reading, of one channel or of several."""
 
     numbers_per_reading = 2
 
-    def start_readings(self, smus: Sequence[Smu]) -> Callable[[], list[Reading]]:
-        asked = cast(Sequence[ScpiChannel], smus)
+    def start_channels(self, channels: Sequence["ScpiChannel"]) -> Callable[[], list[Reading]]:
         # The data come by channel number, whatever the order of asking.
-        modes = {channel: channel.present_mode() for channel in sorted(asked, key=lambda each: each.name)}
+        modes = {channel: channel.present_mode() for channel in sorted(channels, key=lambda each: each.name)}
         parts = {channel: channel.prepare_reading(mode) for channel, mode in modes.items()}
         before = [command for part in parts.values() for command in part.before]
         reply = self.request(
@@ -51,7 +50,7 @@ class ScpiMeter(ScpiConnection, SourceMeter):
                 channel.expect_status(mode, answers[channel])
             numbers = self._numbers(data, len(modes))
             found = {c: c.reading(modes[c], own, answers[c]) for c, own in zip(modes, numbers, strict=True)}
-            return [found[channel] for channel in asked]
+            return [found[channel] for channel in channels]
 
         return collect
 
@@ -145,7 +144,7 @@ class ScpiChannel(SwitchedChannel):
             raise
 
     def _measure(self, mode: Mode) -> Reading:
-        return self._meter.start_readings([self])()[0]
+        return self._meter.start_channels([self])()[0]
 
     @abstractmethod
     def prepare_reading(self, mode: Mode) -> ReadingCommands: ...

@@ -1,5 +1,7 @@
 """Readings that are started and collected apart, and sweeps that are read with RF off."""
 
+from dataclasses import replace
+
 import pytest
 
 from drivers.errors import LinkError, SettingsLost
@@ -36,6 +38,13 @@ def test_a_reading_that_was_left_answers_nothing_else(two_channels):
     with pytest.raises(LinkError, match="no longer"):
         collect()
     assert later()[1].voltage == 1.0
+
+
+def test_a_channel_s_own_measure_is_not_passed_by(two_channels):
+    rig, plain = two_channels, two_channels.collector.measure
+    rig.collector.measure = lambda: replace(plain(), unstable=True)
+    readings = rig.instruments["smu"].start_readings([rig.base, rig.collector])()
+    assert [reading.unstable for reading in readings] == [False, True]
 
 
 def test_a_reset_before_a_joint_reading_is_noticed(two_channels):
