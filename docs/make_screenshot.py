@@ -1,4 +1,4 @@
-"""Makes console.svg from the real console, part-way through an autopilot's run: `python docs/make_screenshot.py`."""
+"""Makes console.svg from the real console, as the autopilot runs: `python docs/make_screenshot.py`."""
 
 import asyncio
 import os

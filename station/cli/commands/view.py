@@ -6,10 +6,13 @@ from typing import Annotated
 
 import typer
 
-_HELP = "A run, or a folder of measured files. Further ones are compared with the first."
 
-
-def view(paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help=_HELP)]) -> None:
+def view(
+    path: Annotated[Path, typer.Argument(metavar="PATH", help="A run, or a folder of measured files.")],
+    others: Annotated[
+        list[Path] | None, typer.Argument(metavar="[OTHER]...", help="To compare with the first.")
+    ] = None,
+) -> None:
     """Look at a finished or running run, or at measured files."""
     from extraction.core.errors import InputError
     from station.core.streams import is_interactive
@@ -22,9 +25,9 @@ def view(paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help=_HE
     from station.store import RunReader
     from station.ui.launch import view_in_console
 
-    status = report_endings(view_in_console(*paths))
-    if is_run(paths[0]):
-        with RunReader(paths[0]) as run:
+    status = report_endings(view_in_console(path, *(others or ())))
+    if is_run(path):
+        with RunReader(path) as run:
             # Here it is on one line, to be copied.
             if warning := live_warning(run):
                 print(warning, file=sys.stderr)
