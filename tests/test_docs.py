@@ -63,8 +63,7 @@ def test_the_readme_lists_every_page():
 
 
 def test_the_example_sequences_give_plans():
-    whole = [text for text in blocks("sequences.md", "yaml") if not text.startswith("-")]
-    examples = [parse_sequence(parse_yaml(text, "example")) for text in whole]
+    examples = [parse_sequence(parse_yaml(text, "example")) for text in blocks("sequences.md", "yaml")]
     assert [len(make_plan(example)) for example in examples] == [73, 10, 46]
 
 
@@ -74,8 +73,7 @@ def test_the_autopilot_s_example_gives_a_plan():
 
 
 def test_the_recipes_run_without_a_warning(tmp_path):
-    recipes = [text for text in blocks("sequences.md", "yaml") if text.startswith("-")]
-    steps = yaml.safe_load("".join(recipes))
+    steps = yaml.safe_load("".join(blocks("recipes.md", "yaml")))
     file = runs.sequence(*steps, limits=runs.LIMITS | {"vbe": [-4, 1.2], "vce": [-4, 10]})
     with SimulatedBench(time_scale=0) as bench:
         done = runs.run(file, bench, tmp_path)
