@@ -72,7 +72,7 @@ class RunCorrection:
         """Raises InputError if the standards give no calibration."""
         if temperature not in self._calibrators:
             try:
-                self._calibrators[temperature] = Calibrator(self.kit(temperature))
+                self._calibrators[temperature] = self._solved(temperature)
             except InputError as error:
                 self._calibrators[temperature] = error
         if isinstance(found := self._calibrators[temperature], InputError):
@@ -131,6 +131,14 @@ class RunCorrection:
     def corrected(self, trace: Trace, temperature: float | None) -> Trace:
         sweep, _ = self.calibrator(temperature).apply(Sweep(trace.frequency, trace.s))
         return Trace(sweep.frequency, sweep.s)
+
+    def _solved(self, temperature: float | None) -> Calibrator:
+        """Live extraction reads the run again for each sweep, and the same standards give the same result."""
+        own = self._run.standards(temperature, traces=False) if self._stated.planned else []
+        numbers, solved = tuple(standard.number for standard in own), self._run.calibrators
+        if temperature not in solved or solved[temperature][0] != numbers:
+            solved[temperature] = numbers, Calibrator(self.kit(temperature))
+        return solved[temperature][1]
 
     def _require_like_standards(self, sweep: Sweep, calibrator: Calibrator) -> None:
         thru = next((each for each in calibrator.kit.sweeps if each.role is Role.THRU), None)

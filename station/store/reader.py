@@ -12,6 +12,7 @@ from drivers.protocols import Trace
 from extraction.core.measurements import Dataset
 from extraction.core.notice import Notice
 from extraction.core.roles import Role
+from extraction.correction.calibration.calibrator import Calibrator
 from station.core.measurement import Leads, Measurement
 from station.core.paths import DATABASE, command_line, run_folder
 from station.core.site import Site
@@ -47,6 +48,8 @@ class RunReader:
         self._db = open_database(self.folder, writable=False)
         self._grids: dict[int, Any] = {}
         self._checks: dict[int, DriftChecked] = {}
+        self.calibrators: dict[float | None, tuple[tuple[int, ...], Calibrator]] = {}
+        """For `RunCorrection`: by setpoint, with the numbers of the standards that each was solved from."""
         self.info = from_json(RunInfo, self._query("SELECT info FROM run")[0][0])
 
     def __enter__(self) -> Self:

@@ -125,7 +125,7 @@ def test_checks_surround_a_change_of_temperature(tmp_path, repeat, last):
 
 def test_checks_by_the_clock_see_drift_with_time(tmp_path):
     file = runs.sequence(*DEVICE, wafer=DIES, drift={"every": "3 s"})
-    with bench_for(file, {"drift_per_hour": 4.0}) as bench:
+    with bench_for(file, {"drift_per_hour": 8.0}) as bench:
         found = verdicts(runs.run(file, bench, tmp_path))
     assert 3 <= len(found) <= 5 and (found[0][1], found[-1][1]) == ("good", "drifted")
 

@@ -1,14 +1,18 @@
 """Runs that measure standards, on the simulated bench and judged by its witness."""
 
+from contextlib import ExitStack
+from functools import cache
+
 import numpy as np
 import pytest
 
 from extraction import InputError, Role, deembed
 from extraction.core.gain import ft
 from sim_instruments.bench import SimulatedBench
-from station import events, make_plan
+from station import RunReader, events, make_plan
 from station.events import State
 from station.run.simulation import bench_file
+from station.store.correcting import RunCorrection
 from tests.support import runs
 from tests.support.calibration import (
     KITS,
@@ -232,3 +236,18 @@ def test_probing_reuses_a_calibration_of_raw_data_and_keeps_off_the_standards(tm
             with pytest.raises(InputError, match=r"line 1\.4 mm', which is never biased"):
                 Hands(session).do("vbe 0.84 vce 1.5")
         assert not bench.witness.violations
+
+
+def test_a_reader_solves_a_calibration_again_only_for_new_standards(tmp_path):
+    file, solved = sequence_with("trl", *DEVICE), []
+
+    def follow(run, event):
+        if isinstance(event, events.PointStored) and not event.measurement.role.is_standard:
+            solved.append(RunCorrection(reader(run.folder)).calibrator(None))
+            if len(solved) == 2:
+                run.control.measure_again(0)
+
+    with bench_for(file, noise=0) as bench, ExitStack() as readers:
+        reader = cache(lambda folder: readers.enter_context(RunReader(folder)))
+        runs.run(file, bench, tmp_path, follow)
+    assert (solved[1] is solved[0], solved[2] is solved[0]) == (True, False)
