@@ -18,6 +18,8 @@ from station.core.paths import command_line
 
 RUN_LOCK = "run.lock"
 
+_FAIL_IMMEDIATELY, _LOCK_VIOLATION = 0x1, 33  # of LockFileEx
+
 
 @contextmanager
 def lock_bench(bench: Bench, holder: str) -> Iterator[None]:
@@ -83,16 +85,8 @@ def still_going(folder: Path) -> InputError:
 def run_is_locked(folder: Path) -> bool:
     if not (folder / RUN_LOCK).exists():
         return False
-    if sys.platform != "win32":
-        import fcntl
-
-        # This writes nothing, and two who look at once do not take each other for the run.
-        with suppress(OSError), (folder / RUN_LOCK).open("rb") as file:
-            try:
-                fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
-            except BlockingIOError:
-                return True
-            return False
+    with suppress(OSError), (folder / RUN_LOCK).open("rb") as file:
+        return not _can_share(file.fileno())
     try:
         with FileLock(folder / RUN_LOCK, timeout=0.02, poll_interval=0.005):
             return False
@@ -101,3 +95,26 @@ def run_is_locked(folder: Path) -> bool:
     except OSError as error:
         # Another user's run cannot be probed, and counts as running.
         return isinstance(error, PermissionError)
+
+
+def _can_share(descriptor: int) -> bool:
+    """A shared lock writes nothing, and two who look at once do not take each other for the run."""
+    if sys.platform == "win32":
+        import ctypes
+        import msvcrt
+
+        kernel = ctypes.WinDLL("kernel32", use_last_error=True)
+        handle, from_start = ctypes.c_void_p(msvcrt.get_osfhandle(descriptor)), (ctypes.c_uint64 * 4)()
+        if not kernel.LockFileEx(handle, _FAIL_IMMEDIATELY, 0, 1, 0, from_start):
+            if ctypes.get_last_error() == _LOCK_VIOLATION:
+                return False
+            raise ctypes.WinError(ctypes.get_last_error())
+        kernel.UnlockFileEx(handle, 0, 1, 0, from_start)
+    else:
+        import fcntl
+
+        try:
+            fcntl.flock(descriptor, fcntl.LOCK_SH | fcntl.LOCK_NB)
+        except BlockingIOError:
+            return False
+    return True

@@ -18,6 +18,7 @@ from station.core.measurement import Measurement
 from station.core.site import Site
 from station.events import State
 from station.planning.stored import stored_plan
+from station.store.locks import RUN_LOCK, lock_run, run_is_locked
 from station.store.records import RunInfo
 from station.store.writer import RunWriter
 from tests.support import runs
@@ -52,6 +53,14 @@ def test_a_point_comes_back_bit_for_bit(tmp_path):
     )
     with RunReader(folder) as run:
         assert (run.info, run.status()[0]) == (INFO, State.INTERRUPTED)
+
+
+def test_looking_at_a_lock_tells_whether_it_is_held_and_leaves_its_file(tmp_path):
+    lock = lock_run(tmp_path)
+    assert run_is_locked(tmp_path)
+    lock.release()
+    (tmp_path / RUN_LOCK).touch()  # as a killed run leaves it
+    assert (run_is_locked(tmp_path), (tmp_path / RUN_LOCK).exists()) == (False, True)
 
 
 def test_a_run_of_format_1_opens_whole():
