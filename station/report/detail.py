@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING
@@ -24,6 +25,7 @@ from extraction.vbic.beside.standings import notices_of
 from extraction.vbic.library.lineup import NamedCard
 from extraction.vbic.options import VbicOptions
 from station.analysis.device import Recipe, analyse_device, noticing_failure
+from station.analysis.meanwhile import has_spare_core, meanwhile
 from station.core.specs import DeviceResult
 from station.report.card import BesidePart, CardPart, beside_part, card_part
 from station.report.curves import leading_curves
@@ -36,6 +38,8 @@ from station.views.titles import at_temperature
 
 if TYPE_CHECKING:
     from station.report.power import PowerPart
+
+_WORTH_A_PROCESS = 100  # sweeps: the circuit of fewer is fitted before another process has started
 
 
 @dataclass(frozen=True)
@@ -85,7 +89,13 @@ def describe_device(
     """A part that fails leaves a notice, and the other parts stand."""
     notices: list[Notice] = []
     guarded = partial(noticing_failure, code="report-part", tell=notices.append)
-    found, device = analyse_device(recipe, dataset, progress), recipe.site_of(dataset.device)
+    has_gummel = any(curve.role is Role.GUMMEL for curve in dataset.curves)
+    extracts = not request.card and (has_gummel if request.vbic is None else request.vbic)
+    analyse, device = partial(analyse_device, recipe, dataset), recipe.site_of(dataset.device)
+    is_aside = extracts and len(dataset.sweeps) > _WORTH_A_PROCESS and has_spare_core(request.jobs)
+    with meanwhile(analyse) if is_aside else nullcontext(partial(analyse, progress)) as analysed:
+        card, beside = _cards(request, dataset, vbic, extracts, notices, progress)
+        found = analysed()
     judged = [analysis.result for analysis in found]
     has_sweeps = any(not sweep.role.is_dummy for sweep in dataset.sweeps)
     extracted = {a.result.site.temperature: a.extraction for a in found if a.extraction and has_sweeps}
@@ -95,9 +105,6 @@ def describe_device(
         with guarded("the report lacks the small-signal plots"):
             shown = min(extracted, key=lambda t: 0.0 if t is None else abs(t - wanted))
             circuit = small_signal(extracted[shown], recipe.options)
-    has_gummel = any(curve.role is Role.GUMMEL for curve in dataset.curves)
-    extracts = not request.card and (has_gummel if request.vbic is None else request.vbic)
-    card, beside = _cards(request, dataset, vbic, extracts, notices, progress)
     if dataset.power_sweeps:
         from station.report.power import power_part  # harmonic balance is slow to load
 
