@@ -46,6 +46,8 @@ IHP_ROLES |= {"spar_vb.": {"cutoff", "other"}, "spar_vc.": {"substrate"}, "ro_":
 
 @pytest.fixture
 def files(public_data):
+    if not (public_data / "files").is_dir():
+        pytest.skip("no samples of other tools' files in the public data")
     return {path.name: path for path in (public_data / "files").glob("*/*")}
 
 
