@@ -25,6 +25,7 @@ _TOLERANCES = (1e-8, 1e-3)  # V, of the last step: from the weakest drive to the
 _STEP_ACCURACIES = (1e-5, 1e-3)  # to which that step is solved
 _ROUGH_STEP_ACCURACY = 3e-2
 _CLOSE = 1e-2  # V: after a longer step than this, a rough one will do
+_FEW_PERIODS = 4  # of the carrier: with no more, a rough step saves less than the pass that it may cost
 _NOISE = 1e-14  # V
 _KELVIN_PER_VOLT = 100.0
 _LARGEST_STEP = 1e3  # V: beyond it the iteration has diverged
@@ -61,16 +62,17 @@ class Balance:
         """The steady state at each source amplitude, or None where the iteration does not settle."""
         state, amplitude = np.array([self.grid.adopt(start) for start in starts]), np.array(amplitudes)
         solved: list[Steady | None] = [None] * len(state)
-        active, size, target = np.arange(len(state)), np.full(len(state), np.inf), self._sources(amplitude)
+        active, target = np.arange(len(state)), self._sources(amplitude)
+        starts_close = self.grid.sidebands == 1 and starts[0].shape != state.shape[1:]  # from a coarser grid
+        size = np.full(len(state), 0.0 if starts_close else np.inf)
         # The products to be resolved grow as a power of the drive, and so may the error.
         tolerance, fine = (np.clip(amplitude**self._exponent, *x) for x in (_TOLERANCES, _STEP_ACCURACIES))
-        self._factors = self._factors[-1:] * len(state)
+        self._factors = self._factors[-1:] if len(state) == 1 else []
         for _ in range(iterations):
             currents, charges = self._circuit.branches(self.grid.synthesis @ state, self._transistor)
             sums, slopes = currents.node_sums(), (Slopes.of(currents), Slopes.of(charges))
             residual = self._equations(state, sums, charges.node_sums()) - target[active]
-            # With one tone, a rough step would save less than the further pass that it may cost.
-            is_rough = self.grid.sidebands > 1 and size.min() > _CLOSE
+            is_rough = len(state) * self.grid.sidebands > _FEW_PERIODS and size.min() > _CLOSE
             accuracy = _ROUGH_STEP_ACCURACY if is_rough else fine[active].min()
             step, is_accurate = self._newton_step(slopes, residual, accuracy)
             size = abs(step * self._weights).max(axis=_OF_A_DRIVE)

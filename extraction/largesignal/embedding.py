@@ -1,5 +1,7 @@
 """All that surrounds the card: bias tees, source, load and pads, as seen from its base and collector pins."""
 
+from functools import cached_property
+
 import numpy as np
 
 from extraction.core.arrays import Complex
@@ -47,10 +49,14 @@ class Embedding:
     def at_probe_tips(self, voltage: Complex, amplitude: float) -> Complex:
         """The RF voltages outside the pads, from those at the card's pins."""
         rf = np.s_[:, 1:]
-        current = _times(inverse(self.impedance[rf]), amplitude * self.drive[rf] - voltage[rf])
+        current = _times(self._rf_admittance, amplitude * self.drive[rf] - voltage[rf])
         tips = voltage.copy()
         tips[rf] += _times(self._z_leads[rf], current)
         return tips
+
+    @cached_property
+    def _rf_admittance(self) -> Complex:
+        return inverse(self.impedance[:, 1:])
 
 
 def _times(matrices: Complex, vectors: Complex) -> Complex:
