@@ -16,8 +16,9 @@ _WAIT_SLICE = 0.2  # s: on Windows, Ctrl-C does not end a wait
 
 
 def has_spare_core(jobs: int | None) -> bool:
-    """A lot's workers have none."""
-    return (jobs or os.cpu_count() or 1) > 1 and multiprocessing.parent_process() is None
+    """A lot's workers have none. On a busy machine, another process would only add its start to the wait."""
+    cores, load = os.cpu_count() or 1, os.getloadavg()[0] if hasattr(os, "getloadavg") else 0.0
+    return min(jobs or cores, cores) > 1 and load < cores - 0.5 and multiprocessing.parent_process() is None
 
 
 @contextmanager
