@@ -24,7 +24,8 @@ def start_in_background(
         stderr=stderr,
         # The matrices are small, and spare cores belong to the engine. Plugins are slow to look for.
         env={"OPENBLAS_NUM_THREADS": "1", "PYDANTIC_DISABLE_PLUGINS": "1", **os.environ},
-        start_new_session=True,
+        # Not a session of its own, to which Linux would give a full share of the processor.
+        process_group=0,
         creationflags=flags,
     )
     if sys.platform != "win32":

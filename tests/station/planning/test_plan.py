@@ -75,7 +75,8 @@ def test_the_route_over_a_wafer():
 def test_the_listing():
     plan = make_plan(runs.sequence({"prompt": "Land"}, runs.hot(), runs.GUMMEL))
     assert describe_step(plan.steps[0]) == (
-        "base 780 mV, 810 mV, 840 mV (≤ 1 mA); collector 1.5 V (≤ 40 mA); 1 GHz to 40 GHz"
+        "base 780 mV, 810 mV, 840 mV (≤ 1 mA); collector 1.5 V (≤ 40 mA); 1 GHz to 40 GHz; "
+        "RF -35 dBm at the base, -20 dBm at the collector"
     )
     lines = [line.strip() for line in list_plan(plan, every_point=True)]
     assert {"prompt: Land", "base 600 mV, collector 600 mV"} <= set(lines)
