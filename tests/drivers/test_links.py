@@ -66,7 +66,7 @@ connect("keithley2400", "{address}", name="smu")
 def test_a_bus_address_that_nobody_serves_names_the_cause(transport):
     with wired(vna=None, transport=transport) as rig:
         address = rig.address("smu")
-    with pytest.raises(LinkError, match=r"cannot open .*(refused|Broken pipe)"):
+    with pytest.raises(LinkError, match=r"cannot open .*(refused|Broken pipe|can't connect to server)"):
         connect("keithley2600", address, name="smu", timeout=2)
 
 
