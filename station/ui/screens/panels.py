@@ -152,6 +152,7 @@ class Panels(Plotting):
                 panel.styles.height = heights[name]
             elif place := places.get(name):
                 panel.styles.offset, panel.styles.width, panel.styles.height = place.offset, *place.size
+                panel.room = place.size - panel.styles.gutter.totals
         if is_new_view or not (self.focused and self.focused.id in names):
             first = view.focus or next(iter(names & set(TABLES) if "gallery" not in names else ()), "")
             self.set_focus(self._panels[first] if first in names else None)

@@ -1,11 +1,13 @@
 """The base of the run screen's panels, which draw themselves as lines of text."""
 
 import logging
+from functools import lru_cache
 
 from rich.segment import Segment
+from rich.style import Style
 from textual import events
 from textual.content import Content
-from textual.geometry import Offset, Region
+from textual.geometry import Offset, Region, Size
 from textual.message import Message
 from textual.strip import Strip
 from textual.widget import Widget
@@ -18,7 +20,10 @@ Link = tuple[Line, str]  # text, and the action that a click on it runs
 
 
 class Drawn(Widget):
-    """Only the lines that changed are repainted, and a panel that fails to draw says so in its own place."""
+    """Only the lines that changed are repainted, and a panel that fails to draw says so in its own place.
+
+    `room` is the size that it is about to get, so that it need not be drawn before and after a layout.
+    """
 
     ALLOW_SELECT = False
 
@@ -30,6 +35,8 @@ class Drawn(Widget):
         self.board = board
         self._lines: list[Line] = []
         self._links: list[tuple[int, range, str]] = []
+        self.room: Size | None = None
+        self._ground = Style()
         self._failure = ""
         self._titles = "", ""
 
@@ -41,7 +48,7 @@ class Drawn(Widget):
         return 1
 
     def redraw(self) -> None:
-        width, height = self.size
+        width, height = self.room or self.size
         if not (self.display and width and height):
             return
         self._links.clear()
@@ -74,10 +81,14 @@ class Drawn(Widget):
             self._links.append((y, range(start, start + width_of(text)), action))
         return line
 
+    def render_lines(self, crop: Region) -> list[Strip]:
+        self._ground = self.rich_style  # slow to find, and the same for all lines
+        return super().render_lines(crop)
+
     def render_line(self, y: int) -> Strip:
-        ground, dark = self.rich_style, self.app.current_theme.dark
+        ground, dark = self._ground, self.app.current_theme.dark
         line = self._lines[y] if y < len(self._lines) else []
-        segments = [Segment(printable(text), ground + style_of(ink, dark)) for text, ink in line if text]
+        segments = [Segment(printable(text), _on_ground(ground, ink, dark)) for text, ink in line if text]
         return Strip(segments).adjust_cell_length(self.size.width, ground)
 
     def on_resize(self) -> None:
@@ -93,6 +104,11 @@ class Drawn(Widget):
 
     def clicked(self, at: Offset, times: int) -> None:
         """A click anywhere inside the border."""
+
+
+@lru_cache(maxsize=4096)
+def _on_ground(ground: Style, ink: str, dark: bool) -> Style:
+    return ground + style_of(ink, dark)
 
 
 def could_not_draw(error: Exception, width: int, height: int) -> list[Line]:

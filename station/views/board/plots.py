@@ -1,5 +1,6 @@
 """Which figures each view shows. A figure is built only when it comes on screen."""
 
+import math
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
@@ -20,7 +21,8 @@ from station.views.figures.dc import dc_figures
 from station.views.figures.steps import measured_figures
 from station.views.titles import at_temperature, told_apart
 
-_MOST_DRAWN = 1000  # more would keep the keys waiting
+_MOST_DRAWN = 500  # more would keep the keys waiting, and a panel has no room to show them
+_SAMPLE_STEP = 0.005  # of the points: a sample is drawn anew once about so many more have come
 _GOLDEN_RATIO = (5**0.5 - 1) / 2
 _REGRESSED = {Role.OVERDRIVEN: ("rbx", "re"), Role.CUTOFF: ("cbep", "cbcp"), Role.SUBSTRATE: ("csub", "rbk")}
 _SWEEP_FIGURES = {
@@ -83,7 +85,7 @@ def bias_plots(board: Board) -> list[Plot]:
         next(reversed(found.points.values())),
         *filter(None, [chosen]),
     ]
-    key = found, found.revision, against, chosen
+    key = found, _revision(found), against, chosen
     return [
         _of_site(board, Plot(LABELS[name], key, partial(_marked, found, name, against, chosen)))
         for name in dict.fromkeys((*FIGURES_OF_MERIT, *bias_dependent_names(sample)))
@@ -147,7 +149,7 @@ def _as_measured(make: Callable[[PointResult], Figure], point: PointResult) -> F
 
 
 def _marked(found: SiteResults, name: str, against: str, chosen: PointResult | None) -> Figure:
-    figure = _against_bias(found, found.revision, name, against)
+    figure = _against_bias(found, _revision(found), name, against)
     alone = against_bias([chosen], name, against, found.device.area) if chosen else None
     if alone is None or alone.x != figure.x or alone.x.label != LABELS[against]:
         return figure
@@ -155,11 +157,23 @@ def _marked(found: SiteResults, name: str, against: str, chosen: PointResult | N
     return replace(figure, series=figure.series + marks)
 
 
-@lru_cache(maxsize=8)
-def _against_bias(found: SiteResults, _revision: int, name: str, against: str) -> Figure:
-    points = found.points
+def _revision(found: SiteResults) -> Hashable:
+    """A joint fit changes all points, whereas a point more hardly changes a sample."""
+    if len(found.points) <= _MOST_DRAWN:
+        return found.revision
+    return found.fits, round(math.log(len(found.points)) / _SAMPLE_STEP)
+
+
+@lru_cache(maxsize=1)
+def _sample(found: SiteResults, _revision: Hashable) -> list[PointResult]:
+    share = _MOST_DRAWN / len(found.points)
     # Unlike every n-th point, this never falls in step with a nested sweep.
-    shown = [point for n, point in points.items() if n * _GOLDEN_RATIO % 1 * len(points) < _MOST_DRAWN]
+    return [point for n, point in found.points.items() if n * _GOLDEN_RATIO % 1 < share]
+
+
+@lru_cache(maxsize=32)
+def _against_bias(found: SiteResults, revision: Hashable, name: str, against: str) -> Figure:
+    points, shown = found.points, _sample(found, revision)
     figure = against_bias(shown, name, against, found.device.area)
     if len(shown) == len(points):
         return figure

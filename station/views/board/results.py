@@ -24,7 +24,10 @@ _NO_S = np.empty((0, 2, 2), dtype=complex)
 
 @dataclass(eq=False)
 class SiteResults:
-    """`revision` rises whenever `points` changes. `peak` is the number of the point with the highest fT."""
+    """`revision` rises whenever `points` changes, and `fits` with each joint fit.
+
+    `peak` is the number of the point with the highest fT.
+    """
 
     extrinsic: Mapping[str, Estimate] = field(default_factory=dict)
     points: dict[int, PointResult] = field(default_factory=dict)
@@ -38,6 +41,7 @@ class SiteResults:
     peak: int | None = None
     peak_name: str = describe_highest(())
     revision: int = 0
+    fits: int = 0
 
 
 class Results:
@@ -92,7 +96,7 @@ class Results:
         found = self._site(site)
         found.extrinsic, found.figures = extraction.extrinsic, extraction.figures
         found.merits, found.device = extraction.merits, extraction.device
-        found.revision += 1
+        found.revision, found.fits = found.revision + 1, found.fits + 1
         first_kept = len(extraction.points) - (self._sweeps_kept or len(extraction.points))
         numbered = [(point.point or place + 1, point) for place, point in enumerate(extraction.points)]
         found.points = {n: _without_arrays(point) for n, point in numbered[: max(0, first_kept)]}

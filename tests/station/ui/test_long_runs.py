@@ -19,8 +19,8 @@ def ft_figure(count):
     return bias_plots(board)[0].make()
 
 
-@pytest.mark.parametrize(("count", "caption"), [(1000, ""), (10_000, "A sample")])
+@pytest.mark.parametrize(("count", "caption"), [(500, ""), (10_000, "A sample")])
 def test_a_long_run_is_plotted_by_a_sample_that_keeps_every_curve(count, caption):
     figure = ft_figure(count)
-    assert [series.x.size for series in figure.series if series.label] == pytest.approx([200] * 5, abs=5)
+    assert [series.x.size for series in figure.series if series.label] == pytest.approx([100] * 5, abs=5)
     assert figure.caption.partition(":")[0] == caption
