@@ -115,9 +115,14 @@ def held_among(sweeps: Sequence[Swept], names: Sequence[str]) -> list[Held | Non
     for pool in (lone, *(rows for rows in pools.values() if len(rows) > 1)):
         left = np.array(pool, dtype=int)
         while left.size:
-            largest = {name: max(_clusters(name, columns[name], left), key=len, default=[]) for name in names}
+            clusters = {name: _clusters(name, columns[name], left) for name in names}
+            largest = {name: max(clusters[name], key=len, default=[]) for name in names}
             name = max(names, key=lambda name: len(largest[name]))
-            rows = largest[name] if len(largest[name]) > 1 else left[np.isfinite(columns[name][left])]
+            # All that no other name can beat go at once, as a long run has hundreds.
+            rival = max([1, *(len(largest[other]) for other in names if other != name)])
+            unbeaten = [row for cluster in clusters[name] if len(cluster) > rival for row in cluster]
+            is_shared = len(largest[name]) > 1
+            rows = (unbeaten or largest[name]) if is_shared else left[np.isfinite(columns[name][left])]
             if not len(rows):
                 break
             chosen[name] += list(rows)

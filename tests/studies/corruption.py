@@ -14,6 +14,7 @@ from pathlib import Path
 import numpy as np
 
 from extraction import InputError, Options
+from station.analysis.subject import find_subject
 from station.cli.actions.extract import extract_and_show
 from tests.support.corruptions import CORRUPTIONS, random_lab, swapped_files
 
@@ -59,7 +60,9 @@ def read(lab, rng):
         lab.write(Path(folder), rng)
         try:
             with redirect_stderr(io.StringIO()):
-                extract_and_show([Path(folder)], None, None, {"refined": Options()}, None, 1, as_json=True)
+                extract_and_show(
+                    find_subject([Path(folder)], Options()), {"refined": Options()}, None, 1, as_json=True
+                )
         except InputError:
             return Reading(frozenset({"refused"}), ())
     document = json.loads(out.getvalue())
