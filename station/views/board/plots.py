@@ -8,6 +8,7 @@ from functools import lru_cache, partial
 from extraction.core.figure import Figure
 from extraction.core.roles import Role
 from extraction.smallsignal.names import LABELS
+from extraction.smallsignal.prepared import evenly
 from extraction.smallsignal.results import PointResult
 from station.events import CardExtracted
 from station.views.axes import CHOSEN
@@ -22,6 +23,7 @@ from station.views.figures.steps import measured_figures
 from station.views.titles import at_temperature, told_apart
 
 _MOST_DRAWN = 500  # more would keep the keys waiting, and a panel has no room to show them
+_MOST_CURVES = 40  # of a sample
 _SAMPLE_STEP = 0.005  # of the points: a sample is drawn anew once about so many more have come
 _GOLDEN_RATIO = (5**0.5 - 1) / 2
 _REGRESSED = {Role.OVERDRIVEN: ("rbx", "re"), Role.CUTOFF: ("cbep", "cbcp"), Role.SUBSTRATE: ("csub", "rbk")}
@@ -177,7 +179,11 @@ def _against_bias(found: SiteResults, revision: Hashable, name: str, against: st
     figure = against_bias(shown, name, against, found.device.area)
     if len(shown) == len(points):
         return figure
-    return replace(figure, caption=f"A sample: {len(shown)} of {len(points)} points. {figure.caption}")
+    series = tuple(evenly(figure.series, _MOST_CURVES))
+    count = sum(each.x.size for each in series)
+    return replace(
+        figure, series=series, caption=f"A sample: {count} of {len(points)} points. {figure.caption}"
+    )
 
 
 _correction_figures = lru_cache(maxsize=1)(correction_figures)
