@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields, replace
+from itertools import compress
 from typing import Self, TypeVar
 
 import numpy as np
@@ -101,8 +102,10 @@ def _thinned(curves: Iterable[_Curve], numbers: frozenset[int]) -> tuple[_Curve,
         elif kept.any():
             values = ((field.name, getattr(curve, field.name)) for field in fields(curve))
             arrays = {name: value[kept] for name, value in values if isinstance(value, np.ndarray)}
-            points = tuple(number for number in curve.points if number not in numbers)
-            thinned.append(replace(curve, points=points, **arrays))
+            shorter = replace(curve, points=tuple(compress(curve.points, kept)), **arrays)
+            if isinstance(shorter, DcCurve):
+                shorter = replace(shorter, forced=tuple(compress(shorter.forced, kept)))
+            thinned.append(shorter)
     return tuple(thinned)
 
 

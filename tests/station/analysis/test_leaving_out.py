@@ -63,3 +63,8 @@ def test_the_texts_read_back():
     left_out = LeftOut.parse(["3 - 5", "lot/a:b:7"]).toggled("", 4)
     assert left_out.texts() == ["3,5", "lot/a:b:7"]
     assert LeftOut.parse(left_out.texts()) == left_out
+
+
+def test_a_curve_s_settings_stay_in_step_with_its_readings(run):
+    [curve] = loaded([run], "2")[0].curves
+    assert [levels["VBE"] for levels in curve.forced] == pytest.approx(list(curve.vbe), abs=1e-3)
