@@ -47,7 +47,7 @@ def map_devices(
         return [Outcome(dataset.name, function(dataset, progress=progress))]
     report = progress or (lambda what, fraction: None)
     report(f"0 of {len(devices)} devices", 0.0)
-    workers = min(jobs or _cores(), len(devices), _MOST_WORKERS)
+    workers = min(jobs or usable_cores(), len(devices), _MOST_WORKERS)
     if workers > 1:
         finished = _in_parallel(function, dict(enumerate(devices)), workers)
     else:
@@ -65,7 +65,7 @@ def exit_status(outcomes: Sequence[Outcome[T]]) -> int:
     return int(any(outcome.error for outcome in outcomes))
 
 
-def _cores() -> int:
+def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 

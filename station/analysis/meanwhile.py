@@ -10,6 +10,8 @@ from typing import TypeVar
 
 from threadpoolctl import threadpool_limits
 
+from station.analysis.lot import usable_cores
+
 T = TypeVar("T")
 
 _WAIT_SLICE = 0.2  # s: on Windows, Ctrl-C does not end a wait
@@ -17,7 +19,7 @@ _WAIT_SLICE = 0.2  # s: on Windows, Ctrl-C does not end a wait
 
 def has_spare_core(jobs: int | None) -> bool:
     """A lot's workers have none. On a busy machine, another process would only add its start to the wait."""
-    cores, load = os.cpu_count() or 1, os.getloadavg()[0] if hasattr(os, "getloadavg") else 0.0
+    cores, load = usable_cores(), os.getloadavg()[0] if hasattr(os, "getloadavg") else 0.0
     return min(jobs or cores, cores) > 1 and load < cores - 0.5 and multiprocessing.parent_process() is None
 
 

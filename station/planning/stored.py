@@ -23,6 +23,14 @@ def stored_plan(info: RunInfo, bench: BenchFile | None = None) -> Plan:
     return remake_plan(stored_sequence(info), (bench or _bench(info, info.bench_text)).bench)
 
 
+def plan_if_any(info: RunInfo) -> Plan | None:
+    """None for a run by hand, or one whose bench names a driver that is not installed here."""
+    try:
+        return stored_plan(info)
+    except InputError:
+        return None
+
+
 def stored_bench(run: RunReader) -> BenchFile | None:
     """The bench of the latest start. None where that was the run's own simulation, which ended with it."""
     texts = [run.info.bench_text, *(start.bench_text for start in run.starts() if start.bench_text)]

@@ -7,8 +7,7 @@ from extraction.core.errors import InputError
 from extraction.core.notice import Notice
 from station import events
 from station.events import Listener, Publisher
-from station.planning.plan import Plan
-from station.planning.stored import stored_plan
+from station.planning.stored import plan_if_any
 from station.store import RunReader
 
 _POLL = 0.25
@@ -31,10 +30,7 @@ class Watcher:
     def __init__(self, folder: Path) -> None:
         self._run = RunReader(folder)
         self.folder, self.info = self._run.folder, self._run.info
-        try:
-            self.plan: Plan | None = stored_plan(self.info)
-        except InputError:  # say, the bench names a driver that is not installed here
-            self.plan = None
+        self.plan = plan_if_any(self.info)
         self._publisher = Publisher()
         self._stop = threading.Event()
         self._thread = threading.Thread(target=self._follow, name="watcher", daemon=True)

@@ -10,7 +10,7 @@ from station import events
 from station.core.paths import command_line
 from station.events import State
 from station.planning.plan import Plan
-from station.planning.stored import stored_plan
+from station.planning.stored import plan_if_any
 from station.planning.timing import format_age, format_duration
 from station.serve.catalogue import Stamp, stamp_of
 from station.store import RunReader
@@ -150,7 +150,7 @@ def _read(run: RunReader, stamp: Stamp, last: Glance | None) -> Glance:
     latest = [event for kind in ("outputs", "visit", "chuck") if (event := run.last_event(kind))]
     plan = None if state.state.has_ended else last.plan if last and last.info == run.info else None
     if plan is None and not state.state.has_ended:
-        plan = _plan(run.info)
+        plan = plan_if_any(run.info)
     done, spare = run.done_count(), sum(len(s.indices) for s in run.skips() if s.reason == NOT_NEEDED)
     left = sum(plan.seconds_from(done)) if plan else None
     progress = events.Progress(max(done - spare, 0), max(run.info.total_points - spare, 0), left)
@@ -158,10 +158,3 @@ def _read(run: RunReader, stamp: Stamp, last: Glance | None) -> Glance:
         engine.apply(event)
     has_outputs = any(isinstance(event, events.OutputsChanged) for event in latest)
     return Glance(run.folder, stamp, engine, run.info, plan, len(run.starts()), has_outputs)
-
-
-def _plan(info: RunInfo) -> Plan | None:
-    try:
-        return stored_plan(info)
-    except InputError:  # it was made by hand, or its bench names a driver that is not installed here
-        return None
